@@ -1,0 +1,1 @@
+"""Thin drivers, and finding the device that a spec names."""

@@ -1,0 +1,74 @@
+"""What a driver is: a description of a device, and a way to read it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+
+from ..protocols.report import Report
+
+
+@dataclass(frozen=True)
+class DeviceInfo:
+    """What is known of a device without opening it."""
+
+    driver: str  # evdev, hid, serial, replay or mock
+    path: str
+    name: str
+    bus: str = ""  # usb, bluetooth, ...
+    vendor: int = 0
+    product: int = 0
+    serial: str = ""  # a serial number or a Bluetooth address
+    port: str = ""  # where it is plugged in, which tells twins apart
+    kind: str = "mouse"  # what the system takes it for: trackball, mouse, touchpad, puck or port
+    cpi: float | None = None
+    keyboard: bool = False  # the same node carries keys
+    parent: str = ""  # the same for every node of one HID interface
+
+    @property
+    def spec(self) -> str:
+        return f"{self.driver}:{self.path}"
+
+    @property
+    def identities(self) -> tuple[str, ...]:
+        """Names that outlast a replug, the most exact first. A profile's `device` is one of them."""
+        model = f"{self.bus}:{self.vendor:04x}:{self.product:04x}"
+        if not (self.vendor or self.product):
+            return (self.spec if self.driver == "serial" else f"name:{self.name}",)
+        exact = [f"{model}@{self.port}"] * bool(self.port) + [f"{model}:{self.serial}"] * bool(self.serial)
+        if self.driver == "serial":  # the same adapter chip sits in 3D printers, which opening would reset
+            return tuple(exact) or (self.spec,)
+        return (*exact, model)
+
+
+class Device(ABC):
+    """An open device. The constructor opens it, or raises TrackballError. One thread uses it at a time."""
+
+    info: DeviceInfo
+    settings: Mapping[str, object] = MappingProxyType({})  # profile keys that the device itself supplies
+    moves_cursor = False  # whether the desktop reads it too, unless it is grabbed
+
+    @abstractmethod
+    def read(self, timeout: float) -> list[Report]:
+        """All that is waiting, or [] after `timeout` seconds.
+
+        Raises OSError when the device has gone, EOFError after the end of a finite input, and
+        TrackballError when what it sends cannot be used.
+        """
+
+    @abstractmethod
+    def close(self) -> None:
+        """Release everything, also when the device has gone."""
+
+    def grab(self, grabbed: bool) -> None:  # noqa: B027
+        """Take the device from the desktop, or give it back. Raises TrackballError if it cannot be taken."""
+
+    @property
+    def lost(self) -> int:
+        """How often the kernel or the wire lost a report."""
+        return 0
+
+    @property
+    def warning(self) -> str:
+        """A sentence for the status line while something is amiss."""
+        return ""

@@ -1,0 +1,1 @@
+"""The window, and the ball as a camera for vispy scenes."""
