@@ -1,0 +1,105 @@
+"""Array tools that work a block at a time, which keeps their scratch arrays small and in the cache.
+
+Models load beside a thread that reads a ball at up to 8 kHz, so no call may hold the GIL for long:
+that rules out `unique`, `bincount`, `repeat` and `ufunc.at` on whole arrays.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+BLOCK = 1 << 15
+_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)  # odd, so multiplying by it keeps different keys different
+
+
+def blocks(count: int) -> Iterator[slice]:
+    return (slice(start, min(start + BLOCK, count)) for start in range(0, count, BLOCK))
+
+
+def pick(rows: Array, indices: Array) -> Array:
+    """`rows[indices]`, faster and without a 64-bit copy of the indices."""
+    flat = indices.reshape(-1)
+    picked = np.empty((len(flat), *rows.shape[1:]), rows.dtype)
+    for block in blocks(len(flat)):
+        rows.take(flat[block], axis=0, out=picked[block], mode="clip")
+    return picked.reshape(indices.shape + rows.shape[1:])
+
+
+def columns(rows: Array) -> Array:
+    """A transposed copy: numpy is many times faster along a long axis than along one of three."""
+    return rows.T.copy()
+
+
+def bounds(positions: Array) -> Array:
+    """The lowest and the highest corner of the box around `positions`. NaN spreads."""
+    boxes = [(xyz.min(1), xyz.max(1)) for xyz in (columns(positions[b]) for b in blocks(len(positions)))]
+    return np.array([np.min(boxes, (0, 1)), np.max(boxes, (0, 1))], np.float64)
+
+
+def unit(vectors: Array) -> Array:
+    """Columns scaled to length 1; one with no length becomes +y."""
+    length = np.sqrt(dot(vectors, vectors))
+    scaled: Array = vectors / np.where(length > 0, length, 1)
+    scaled[1, length == 0] = 1
+    return scaled
+
+
+def dot(a: Array, b: Array) -> Array:
+    """The dot products of the columns of two (3, n) arrays."""
+    products: Array = np.einsum("ij,ij->j", a, b)
+    return products
+
+
+def group(keys: Array) -> tuple[Array, Array]:
+    """Number the different uint64 `keys`, in linear time: (a place of each number, each key's number)."""
+    leaders = _leaders(keys)
+    numbers = np.empty(len(keys), np.uint32)
+    places, count = [np.empty(0, np.uint32)], 0
+    for block in blocks(len(keys)):
+        own = np.flatnonzero(leaders[block] == np.arange(block.start, block.stop, dtype=np.uint32))
+        numbers[block][own] = np.arange(count, count := count + len(own), dtype=np.uint32)
+        places.append((own + block.start).astype(np.uint32))
+    for block in blocks(len(keys)):
+        leaders[block] = numbers.take(leaders[block])
+    return np.concatenate(places), leaders
+
+
+def group_rows(first: Array, *others: Array) -> tuple[Array, Array]:
+    """`group` for the rows of two or more columns of 32-bit integers."""
+    numbers = first
+    for column in others:
+        keys = np.empty((len(column), 2), np.uint32)
+        keys[:, 0], keys[:, 1] = numbers, column
+        places, numbers = group(keys.view(np.uint64)[:, 0])
+    return places, numbers
+
+
+def group_cells(positions: Array, low: Array, cell: float) -> tuple[Array, Array]:
+    """`group` by the cells of a grid that starts at `low` and is under 2²¹ cells wide."""
+    keys = np.empty(len(positions), np.int64)
+    for block in blocks(len(positions)):
+        x, y, z = ((columns(positions[block]) - low[:, None]) * (1 / cell)).astype(np.int64)
+        keys[block] = x << 42 | y << 21 | z
+    return group(keys.view(np.uint64))
+
+
+def _leaders(keys: Array) -> Array:
+    """For each key, one place where it occurs: a hash table whose collisions go into another one."""
+    bits = max(len(keys).bit_length() - 1, 4)
+    table = np.empty(1 << bits, np.uint32)
+    leaders = np.empty(len(keys), np.uint32)
+    for block in blocks(len(keys)):
+        slots = (keys[block] * _SCRAMBLE >> np.uint64(64 - bits)).view(np.int64)
+        table[slots] = np.arange(block.start, block.stop, dtype=np.uint32)
+        leaders[block] = slots
+    collisions = [np.empty(0, np.intp)]
+    for block in blocks(len(keys)):
+        leaders[block] = table.take(leaders[block])
+        collisions.append(np.flatnonzero(keys.take(leaders[block]) != keys[block]) + block.start)
+    if len(again := np.concatenate(collisions)):
+        leaders[again] = pick(again, _leaders(keys[again] * _SCRAMBLE))
+    return leaders

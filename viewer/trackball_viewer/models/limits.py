@@ -1,0 +1,34 @@
+"""How much a file may claim, and the error for one that cannot be read."""
+
+from trackball_bridge.errors import TrackballError
+
+LIMITS = {
+    "triangles": 100_000_000,
+    "faces": 100_000_000,
+    "vertices": 300_000_000,
+    "placed parts": 500_000,
+    "unpacked bytes": 4_000_000_000,
+    "texture pixels": 16384 * 16384,
+}
+
+
+class Unreadable(TrackballError):
+    """The cause is a clause about "it", the file; `load` puts the file's name in front."""
+
+    def __init__(self, cause: str, cure: str = "Export or download it again.") -> None:
+        super().__init__(cause, cure)
+
+
+def check_limit(count: int, what: str) -> None:
+    """Call this before allocating for `count`."""
+    if count < 0:
+        raise Unreadable(f"it claims {count:,} {what}")
+    if count > LIMITS[what]:
+        raise Unreadable(
+            f"it claims {count:,} {what}, and the limit is {LIMITS[what]:,}",
+            "If it is not damaged, simplify it or split it up.",
+        )
+
+
+def cut_short(claimed: int, found: int, what: str) -> Unreadable:
+    return Unreadable(f"it is cut short, with {found:,} of its {claimed:,} {what}")

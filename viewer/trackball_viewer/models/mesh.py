@@ -1,0 +1,60 @@
+"""What a reader hands over: geometry as the file has it, unchecked and in the file's units."""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from .arrays import Array, pick
+from .model import Color, Kind
+
+ENDS: dict[Kind, int] = {"points": 1, "lines": 2, "triangles": 3}
+PER_VERTEX = ("positions", "normals", "colors", "uv")
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """The fields mean what they do in a `Part`, but arrays may be of any number type and layout."""
+
+    kind: Kind
+    positions: Array
+    indices: Array | None = None  # None takes the vertices in order
+    normals: Array | None = None
+    colors: Array | None = None
+    uv: Array | None = None
+    texture: Array | None = field(default=None, repr=False)
+    color: Color | None = None
+
+    def __len__(self) -> int:
+        """The number of triangles, lines or points."""
+        return len(self.positions) // ENDS[self.kind] if self.indices is None else len(self.indices)
+
+    def elements(self) -> Array:
+        """A row of vertex numbers for each triangle, line or point."""
+        if self.indices is not None:
+            return self.indices
+        return np.arange(len(self) * ENDS[self.kind], dtype=np.uint32).reshape(-1, ENDS[self.kind])
+
+    def select(self, vertices: Array, indices: Array | None = None) -> Self:
+        """A mesh of these vertices, joined by new `indices`."""
+        arrays = {name: getattr(self, name) for name in PER_VERTEX}
+        picked = {name: pick(array, vertices) for name, array in arrays.items() if array is not None}
+        return replace(self, indices=indices, **picked)  # type: ignore[arg-type]
+
+    def painted(self, colors: Array) -> Self:
+        """With one RGBA colour for each element."""
+        return replace(
+            self.select(self.elements().reshape(-1)), colors=colors.repeat(ENDS[self.kind], axis=0)
+        )
+
+    def moved(self, matrix: Array) -> Self:
+        """Transformed by a 4×4 matrix for column vectors."""
+        linear, indices, normals = matrix[:3, :3], self.indices, self.normals
+        determinant = np.linalg.det(linear)
+        if determinant < 0 and self.kind == "triangles":  # a mirror turns the winding over
+            indices = self.elements()[:, ::-1]
+        if normals is not None:
+            normals = normals @ np.linalg.inv(linear) if abs(determinant) > 0 else None
+        return replace(
+            self, positions=self.positions @ linear.T + matrix[:3, 3], indices=indices, normals=normals
+        )

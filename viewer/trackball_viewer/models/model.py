@@ -1,0 +1,49 @@
+"""A model that is ready to upload: Y up, centred, inside the unit sphere, in a few indexed parts."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Kind = Literal["triangles", "lines", "points"]
+Up = Literal["y", "z"]
+Color = tuple[float, float, float, float]  # sRGB and opacity, each from 0 to 1
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One draw call. Arrays are C-contiguous and colours are sRGB.
+
+    The surface's colour is `color` × `colors` × `texture`, of those that are there.
+    `color` is None only where the file gives no colour at all, which leaves it to the viewer.
+    """
+
+    kind: Kind
+    positions: NDArray[np.float32]  # (n, 3)
+    indices: NDArray[np.uint32] | None = None  # (m, 3) for triangles, (m, 2) for lines, None for points
+    normals: NDArray[np.float32] | None = None  # (n, 3), unit; triangles always have them, lines never
+    colors: NDArray[np.uint8] | None = None  # (n, 4), RGBA
+    uv: NDArray[np.float32] | None = None  # (n, 2), there exactly when `texture` is; repeats outside 0 to 1
+    texture: NDArray[np.uint8] | None = None  # (height, width, 4), RGBA; v = 0 is row 0, so upload it as is
+    color: Color | None = None
+
+    @property
+    def triangles(self) -> int:
+        return len(self.indices) if self.kind == "triangles" and self.indices is not None else 0
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    name: str
+    parts: tuple[Part, ...]  # never empty
+    size: tuple[float, float, float]  # the extent along the file's own x, y and z, in its units
+    warnings: tuple[str, ...] = ()  # whole sentences
+
+    @property
+    def triangles(self) -> int:
+        return sum(part.triangles for part in self.parts)
+
+    @property
+    def points(self) -> int:
+        return sum(len(part.positions) for part in self.parts if part.kind == "points")
