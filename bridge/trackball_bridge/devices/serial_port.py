@@ -1,0 +1,118 @@
+"""A serial port through pyserial, with its many ways of failing reduced to OSError and TrackballError."""
+
+import errno
+import os
+import sys
+import time
+from contextlib import suppress
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..errors import TrackballError
+
+if TYPE_CHECKING:
+    from serial import Serial
+
+if sys.platform == "win32":
+    _REFUSALS = (OSError, ValueError, NotImplementedError)
+else:
+    import termios
+
+    _REFUSALS = (OSError, ValueError, NotImplementedError, termios.error)
+
+WAIT = (
+    0.02  # seconds that a read waits at most. It is fixed, as a change makes pyserial set up the port anew.
+)
+_LINELESS_URLS = ("socket://", "loop://")  # these accept changes of RTS, and do nothing with them
+
+
+class Line(NamedTuple):
+    baudrate: int
+    bytesize: int = 8
+    parity: str = "N"
+
+
+class Port:
+    def __init__(self, path: str, baudrate: int) -> None:
+        self._serial = _open(path, baudrate)
+        self.has_modem_lines = not path.lower().startswith(_LINELESS_URLS) and self.set_rts(True)
+        with suppress(AttributeError, *_REFUSALS):
+            self._serial.set_low_latency_mode(True)  # FTDI adapters otherwise hold bytes for 16 ms
+
+    def set_rts(self, high: bool) -> bool:
+        """False if the port has no such line."""
+        try:
+            self._serial.rts = high
+        except _REFUSALS:
+            return False
+        return True
+
+    def set_line(self, line: Line) -> None:
+        """Apply as much of `line` as the port accepts. A pseudo-terminal knows only 8N1."""
+        for setting, value in line._asdict().items():
+            before = getattr(self._serial, setting)
+            if value != before:
+                try:
+                    setattr(self._serial, setting, value)
+                except _REFUSALS:
+                    with suppress(*_REFUSALS):  # pyserial would keep the value, and fail on it ever after
+                        setattr(self._serial, setting, before)
+
+    def read(self, timeout: float) -> bytes:
+        """What is waiting, or what comes first within `timeout` or WAIT, whichever is shorter."""
+        if timeout < WAIT and not self._serial.in_waiting:
+            time.sleep(max(min(timeout, 0.001), 0))
+            return b""
+        data = self._serial.read(1)
+        # A socket counts only one byte as waiting. If the port has gone, the next read will say so.
+        with suppress(OSError):
+            while data and len(data) < 65536 and (waiting := self._serial.in_waiting):
+                data += self._serial.read(waiting)
+        return data
+
+    def close(self) -> None:
+        with suppress(*_REFUSALS):
+            self._serial.close()
+
+
+def _open(path: str, baudrate: int) -> "Serial":
+    try:
+        import serial
+    except ImportError:
+        raise TrackballError("Serial ports need pyserial.", "Run `pip install pyserial`.") from None
+    try:
+        port = serial.serial_for_url(path, baudrate, timeout=WAIT, exclusive=True, do_not_open=True)
+        # Opening would discard the input that is waiting, which on a pseudo-terminal or a socket is motion.
+        port._reset_input_buffer = port.reset_input_buffer = lambda: None  # type: ignore[attr-defined,method-assign]
+        port.open()
+    except (AttributeError, *_REFUSALS) as error:
+        raise _explain(path, error) from None
+    return port
+
+
+def _explain(path: str, error: BaseException) -> TrackballError:
+    if "://" in path:
+        return TrackballError(
+            f"Cannot open {path}: {str(error).removeprefix(f'Could not open port {path}: ')}.",
+            "Check that the server is running, and the address: socket://HOST:PORT or rfc2217://HOST:PORT.",
+        )
+    match getattr(error, "errno", None):
+        case errno.ENOENT | errno.ENODEV | errno.ENXIO:
+            return TrackballError(
+                f"There is no serial port {path}.", "Plug it in. `trackball devices` lists the ports."
+            )
+        case errno.EACCES | errno.EPERM:
+            return TrackballError(
+                f"You have no permission to open {path}.",
+                f"Run `trackball setup --device serial:{path}`, or join the group that owns the port "
+                "(dialout or uucp) and log in again.",
+            )
+        case errno.EBUSY | errno.EAGAIN:
+            return TrackballError(
+                f"{path} is busy.",
+                "Close the program that has it open: another trackball, a serial monitor or ModemManager.",
+            )
+    if os.path.isfile(path) or os.path.isdir(path):
+        return TrackballError(f"{path} is not a serial port.", "To play a recording, use replay:FILE.")
+    return TrackballError(
+        f"Cannot use {path} as a serial port: {error}.", "`trackball devices` lists the ports."
+    )
