@@ -7,7 +7,7 @@ import numpy as np
 
 from .arrays import Array, blocks, bounds, columns, dot, group_cells, group_rows, pick, unit
 from .limits import Unreadable
-from .mesh import PER_VERTEX, Mesh
+from .mesh import ENDS, PER_VERTEX, Mesh
 from .model import Model, Part, Up
 from .normals import crease_normals
 from .source import Source
@@ -54,6 +54,9 @@ def _mended(mesh: Mesh, source: Source) -> Mesh:
     """Without the elements that cannot be drawn, the vertices that none uses, and useless attributes."""
     if not len(mesh):
         return mesh
+    if mesh.element_colors is not None and len(mesh.positions):
+        colors = pick(mesh.element_colors, np.arange(len(mesh) * ENDS[mesh.kind]) // ENDS[mesh.kind])
+        mesh = replace(mesh.unshared(), colors=colors, element_colors=None)
     count = len(mesh.positions)
     if mesh.indices is not None and not 0 <= mesh.indices.min() <= mesh.indices.max() < count:
         source.warn(f"Left out {mesh.kind} that use vertices the file does not have.")
@@ -61,14 +64,14 @@ def _mended(mesh: Mesh, source: Source) -> Mesh:
     if not all(np.isfinite(mesh.positions[block]).all() for block in blocks(count)):
         source.warn(f"Left out {mesh.kind} whose coordinates are not finite numbers.")
         elements = mesh.elements()
-        mesh = replace(mesh, indices=elements[np.isfinite(mesh.positions).all(1)[elements].all(1)])
+        mesh = replace(mesh, indices=elements[np.isfinite(mesh.positions)[elements].all((1, 2))])
     if mesh.indices is not None:
         used = np.zeros(count, bool)
         used[mesh.indices] = True
         if mesh.kind == "points":
             mesh = mesh.select(np.flatnonzero(used))
         elif not used.all():
-            mesh = mesh.select(np.flatnonzero(used), pick(used.cumsum() - 1, mesh.indices))
+            mesh = mesh.select(np.flatnonzero(used), pick(used.cumsum() - 1, mesh.elements()))
     if mesh.normals is not None:
         lengths = dot(mesh.normals.T, mesh.normals.T)
         if mesh.kind == "lines" or not (np.isfinite(lengths) & (lengths > 0)).all():

@@ -8,6 +8,7 @@ LIMITS = {
     "vertices": 300_000_000,
     "placed parts": 500_000,
     "unpacked bytes": 4_000_000_000,
+    "times its size when unpacked": 250,
     "texture pixels": 16384 * 16384,
 }
 

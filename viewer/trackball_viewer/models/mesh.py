@@ -24,6 +24,7 @@ class Mesh:
     uv: Array | None = None
     texture: Array | None = field(default=None, repr=False)
     color: Color | None = None
+    element_colors: Array | None = None  # RGBA for each triangle or line, in place of `colors`
 
     def __len__(self) -> int:
         """The number of triangles, lines or points."""
@@ -41,11 +42,12 @@ class Mesh:
         picked = {name: pick(array, vertices) for name, array in arrays.items() if array is not None}
         return replace(self, indices=indices, **picked)  # type: ignore[arg-type]
 
-    def painted(self, colors: Array) -> Self:
-        """With one RGBA colour for each element."""
-        return replace(
-            self.select(self.elements().reshape(-1)), colors=colors.repeat(ENDS[self.kind], axis=0)
-        )
+    def unshared(self) -> Self:
+        """With a vertex of its own at each corner. A corner whose vertex does not exist stays that way."""
+        corners = self.elements().reshape(-1)
+        known = (corners >= 0) & (corners < len(self.positions))
+        indices = None if known.all() else np.where(known, np.arange(len(corners)), -1).reshape(len(self), -1)
+        return self.select(corners, indices)
 
     def moved(self, matrix: Array) -> Self:
         """Transformed by a 4×4 matrix for column vectors."""

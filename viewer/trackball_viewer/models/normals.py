@@ -85,7 +85,7 @@ def _smooth_edges(ends: Array, hubs: Array, corners: Array, facing: Array) -> tu
     spokes = np.array([ends.take(first + np.take(other, end)) for other in ((1, 2, 0), (2, 0, 1))], np.int64)
     # Sorting by (far end, hub, place, leaving or arriving) puts the two sides of an edge next to each other.
     bits = (2 * len(corners)).bit_length()
-    keys = (spokes * (BLOCK * 2) + hubs) << bits | np.arange(len(corners)) * 2 + [[0], [1]]
+    keys = (spokes * (BLOCK * 2) + hubs) << bits | np.arange(2 * len(corners)).reshape(-1, 2).T
     keys = np.sort(keys, axis=None)
     shared = np.flatnonzero((keys[1:] ^ keys[:-1]) >> bits == 0)
     one, other = (keys.take(shared + side) & (1 << bits) - 1 for side in (0, 1))

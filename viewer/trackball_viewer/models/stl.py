@@ -5,16 +5,18 @@ from typing import BinaryIO
 
 import numpy as np
 
-from trackball_bridge.text import as_text, decode
+from trackball_bridge.text import decode
 
 from .arrays import Array, blocks
+from .colors import PLAIN
 from .limits import Unreadable, check_limit, cut_short
 from .mesh import Mesh
+from .rows import ragged, table
 from .source import Source
 
 _HEADER = 84  # bytes: a comment, then the number of triangles
 _RECORD = np.dtype([("normal", "V12"), ("corners", "V36"), ("attribute", "<u2")])
-_VERTEX = re.compile(r"vertex[ \t]+([-+.,\d][^\n]*|nan[^\n]*|inf[^\n]*)")
+_VERTEX = re.compile(r"(?:\n|loop)\s*vertex\s+(.*)")
 _FLAG = 0x8000
 
 
@@ -25,8 +27,7 @@ def read(source: Source) -> list[Mesh]:
         count = int.from_bytes(head[80:_HEADER], "little")
         # Many binary files start with "solid" too, so go by the size and by the NULs that text never has.
         if size != _HEADER + count * _RECORD.itemsize and "\0" not in decode(head):
-            file.seek(0)
-            return [_text(file, head)]
+            return [_text(source, decode(head))]
         if size < _HEADER:
             raise cut_short(_HEADER, size, "header bytes")
         held = (size - _HEADER) // _RECORD.itemsize
@@ -43,9 +44,7 @@ def _binary(file: BinaryIO, count: int, comment: bytes) -> Mesh:
     for block in blocks(count):
         records = np.frombuffer(file.read((block.stop - block.start) * _RECORD.itemsize), _RECORD)
         corners[block], attributes[block] = records["corners"], records["attribute"]
-    mesh = Mesh("triangles", corners.view("<f4").reshape(-1, 3))
-    colors = _colors(attributes, comment)
-    return mesh if colors is None else mesh.painted(colors)
+    return Mesh("triangles", corners.view("<f4").reshape(-1, 3), element_colors=_colors(attributes, comment))
 
 
 def _colors(attributes: Array, comment: bytes) -> Array | None:
@@ -57,20 +56,19 @@ def _colors(attributes: Array, comment: bytes) -> Array | None:
         return None
     colors = np.full((len(attributes), 4), 255, np.uint8)
     for channel, shift in enumerate((0, 5, 10) if materialise else (10, 5, 0)):
-        default = rest[channel] if len(rest) >= 3 else 200
+        default = rest[channel] if len(rest) >= 3 else PLAIN[channel]
         colors[:, channel] = np.where(own, (attributes >> shift & 31) * 255 // 31, default)
     return colors
 
 
-def _text(file: BinaryIO, head: bytes) -> Mesh:
-    if not re.search(r"\b(solid|facet)", decode(head), re.IGNORECASE):
+def _text(source: Source, head: str) -> Mesh:
+    if not re.search(r"\b(solid|facet)", head, re.IGNORECASE):
         raise Unreadable("it is neither binary nor text STL")
     found, tail = [np.empty((0, 3))], ""
-    with as_text(file, head) as text:
+    with source.text() as text:
         while piece := (text.read(1 << 16) + text.readline()).lower():
             tail = (tail + piece).rstrip()[-1024:]
-            if rows := _VERTEX.findall(piece.replace(",", ".")):  # some exporters follow the locale
-                found.append(np.loadtxt(rows, usecols=(0, 1, 2), ndmin=2))
+            found.append(table(*ragged(_VERTEX.findall("\n" + piece)), 3))
     positions = np.concatenate(found)
     if len(positions) % 3 or not re.search(r"end ?solid", tail.rpartition("endfacet")[2]):
         raise Unreadable(f"it is cut short after {len(positions) // 3:,} triangles")
