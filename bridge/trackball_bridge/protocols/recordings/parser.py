@@ -1,0 +1,69 @@
+"""What the parsers of all formats share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from ...errors import TrackballError
+from ...text import printable
+from ..evdev import REL_X, REL_Y, EvdevDecoder
+from ..hid_layout import not_a_pointer
+from ..report import Report
+
+BUSES = {0x03: "usb", 0x05: "bluetooth", 0x06: "virtual", 0x11: "ps2", 0x13: "serial", 0x18: "i2c"}  # BUS_*
+MAX_TRACKS = 256
+REL_RX, REL_RY = 3, 4
+
+
+@dataclass
+class Track:
+    """One device of a recording."""
+
+    name: str = ""
+    bus: str = ""
+    vendor: int = 0
+    product: int = 0
+    cpi: float | None = None
+    settings: dict[str, object] = field(default_factory=dict)
+    described: bool = False  # its ids have been read
+    refusal: TrackballError | None = None  # why it cannot be played
+    events: EvdevDecoder = field(default_factory=EvdevDecoder)
+
+    def identify(self, bus: int, vendor: int, product: int) -> None:
+        self.bus, self.vendor, self.product, self.described = BUSES.get(bus, ""), vendor, product, True
+
+    def declare_axes(self, codes: Collection[int]) -> None:
+        """Judge it by its EV_REL codes: a touchpad's clicks or a puck's deflection must not be played."""
+        puck = REL_RX in codes and REL_RY in codes
+        self.refusal = not_a_pointer(puck) if puck or not (REL_X in codes or REL_Y in codes) else None
+
+
+class Parser(ABC):
+    """Takes a recording's lines one by one."""
+
+    mid_frame = False  # events have come that no SYN_REPORT has closed yet
+
+    def __init__(self, first: Track) -> None:
+        self.tracks = {0: first}
+        self.track = first  # the one that lines now belong to
+
+    @abstractmethod
+    def parse(self, line: str) -> Report | None:
+        """The report that this line completes, if any. Raises TrackballError if it is broken."""
+
+    def select(self, index: int) -> None:
+        if index >= MAX_TRACKS:
+            raise TrackballError(f"The recording has more than {MAX_TRACKS} devices.")
+        if index not in self.tracks:
+            self.tracks[index] = Track()
+        self.track = self.tracks[index]
+
+    def take_event(self, seconds: int, microseconds: int, kind: int, code: int, value: int) -> Report | None:
+        self.mid_frame = bool(kind or code)
+        reports = self.track.events.feed_events(((seconds, microseconds, kind, code, value),))
+        return reports[0] if reports and not self.track.refusal else None
+
+
+def unexpected(line: str, expected: str) -> TrackballError:
+    shown = printable(line[:200])
+    return TrackballError(f"Expected {expected}, but found `{shown[:60]}{'...' * (len(shown) > 60)}`.")
