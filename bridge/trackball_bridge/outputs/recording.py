@@ -83,7 +83,8 @@ class Recorder:
         if self._raw_from:
             while self._raw and self._raw[0][0] <= reports[-1].t:
                 t, data = self._raw.popleft()
-                lines.append(hid_recorder.report_line(t - self._start, data))
+                if t >= reports[0].t:  # not one that was read and then left out
+                    lines.append(hid_recorder.report_line(t - self._start, data))
         else:
             for report in reports:
                 lines.append(evemu.frame(max(0.0, report.t - self._start), report, self._buttons))

@@ -58,7 +58,11 @@ def pointer_layouts(fields: list[Field], quirk: HiddenButtons | None = None) -> 
     pucks = {each.application for each in fields if each.application == MULTI_AXIS}
     pucks |= {application for application, usages in relative_usages.items() if {RX, RY} <= usages}
     # Arcade panels put their ball in a joystick's collection, and some keyboards in their own.
-    moving = {app for app, usages in relative_usages.items() if app >> 16 == DESKTOP_PAGE and usages & {X, Y}}
+    moving = {
+        application
+        for application, usages in relative_usages.items()
+        if application >> 16 == DESKTOP_PAGE and usages & {X, Y, DIAL}
+    }
     if not moving - pucks:
         raise not_a_pointer(puck=bool(pucks))
 

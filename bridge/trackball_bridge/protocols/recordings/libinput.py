@@ -9,7 +9,7 @@ from ...errors import TrackballError
 from ...text import printable
 from ..evdev import EV_REL
 from ..report import Report
-from .parser import Parser, unexpected
+from .parser import NO_CONTENT, Parser, unexpected
 
 _EVENT = re.compile(r"\s*-\s+\[" + r"\s*(\d{1,12})\s*," * 4 + r"\s*(-?\d{1,10})\s*\]\s*(?:#|$)")
 _KEY = re.compile(r"(?:-\s+)?(\w+):(?:\s+(.*)|$)")
@@ -33,7 +33,7 @@ class LibinputParser(Parser):
             self._take_key(key[1], key[2] or "")
         elif cpi := _CPI.match(line):
             self.track.cpi = float(cpi[1]) or None
-        elif line and not line.startswith("#") and self._section in ("events", "evdev"):
+        elif line not in NO_CONTENT and not line.startswith("#") and self._section in ("events", "evdev"):
             raise unexpected(line, "a libinput event such as `- [0, 8000, 2, 0, -3]`")
         return None
 

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 
 from ...errors import TrackballError
 from ...text import printable
-from ..evdev import REL_X, REL_Y, EvdevDecoder
+from ..evdev import REL_DIAL, REL_X, REL_Y, EvdevDecoder
 from ..hid_layout import not_a_pointer
 from ..report import Report
 
-BUSES = {0x03: "usb", 0x05: "bluetooth", 0x06: "virtual", 0x11: "ps2", 0x13: "serial", 0x18: "i2c"}  # BUS_*
+BUSES = {0x03: "usb", 0x05: "bluetooth", 0x06: "virtual", 0x11: "ps2", 0x13: "rs232", 0x18: "i2c"}  # BUS_*
 MAX_TRACKS = 256
+NO_CONTENT = ("", "^C", "```")  # the last two end a recording that was pasted from a terminal
 REL_RX, REL_RY = 3, 4
 
 
@@ -35,7 +36,8 @@ class Track:
     def declare_axes(self, codes: Collection[int]) -> None:
         """Judge it by its EV_REL codes: a touchpad's clicks or a puck's deflection must not be played."""
         puck = REL_RX in codes and REL_RY in codes
-        self.refusal = not_a_pointer(puck) if puck or not (REL_X in codes or REL_Y in codes) else None
+        moves = any(code in codes for code in (REL_X, REL_Y, REL_DIAL))
+        self.refusal = None if moves and not puck else not_a_pointer(puck)
 
 
 class Parser(ABC):

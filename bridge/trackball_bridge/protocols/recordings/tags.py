@@ -5,7 +5,7 @@ import re
 
 from ...errors import TrackballError
 from ...text import printable
-from .parser import BUSES, Track, unexpected
+from .parser import BUSES, NO_CONTENT, Track, unexpected
 
 TIME = r"(\d{1,12})\.(\d{1,6})"
 MAX_SETTINGS = 100
@@ -27,7 +27,7 @@ def read_tag(line: str, track: Track) -> bool:
             raise unexpected(line, "`I: BUS VENDOR PRODUCT` in hexadecimal")
         bus, vendor, product = (int(number, 16) & 0xFFFF for number in ids.groups())
         track.identify(bus, vendor, product)
-    elif line:
+    elif line not in NO_CONTENT:
         return False
     return True
 
