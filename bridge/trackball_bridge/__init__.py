@@ -1,3 +1,25 @@
-"""Turn a 3D model exactly as a physical trackball turns."""
+"""Turn a 3D model exactly as a physical trackball turns.
+
+The names here are the library. The modules below them are private, and may change in any release.
+"""
+
+from .connection import Connection, connect
+from .devices.mock import MockDevice
+from .errors import TrackballError
+from .events import Button, Event, Plug, Step
+from .rotation.arcball import Arcball
+from .rotation.quaternion import Quaternion
 
 __version__ = "0.1.0"
+__all__ = [
+    "Arcball",
+    "Button",
+    "Connection",
+    "Event",
+    "MockDevice",
+    "Plug",
+    "Quaternion",
+    "Step",
+    "TrackballError",
+    "connect",
+]

@@ -16,6 +16,7 @@ from ..protocols.hid import HidDecoder
 from ..protocols.hid_layout import KEYBOARD, KEYPAD, MOUSE, MULTI_AXIS, POINTER
 from ..protocols.report import Report
 from ..text import printable
+from .access import denied, may_open
 from .device import Device, DeviceInfo
 
 _BUSES = {1: "usb", 2: "bluetooth", 3: "i2c", 4: "spi"}  # hid_bus_type
@@ -33,7 +34,7 @@ class HidDevice(Device):
         self.on_raw: Callable[[float, bytes], None] | None = None
         self._short_reports = 0
         self._fault = ""
-        self._handle = _hidapi().device()
+        self._handle = hidapi().device()
         try:
             self._open()
         except BaseException:
@@ -98,7 +99,7 @@ def describe(path: str) -> DeviceInfo:
     return next((info for info, _ in _enumerate() if info.path in names), DeviceInfo("hid", path, path))
 
 
-def _hidapi() -> ModuleType:
+def hidapi() -> ModuleType:
     # On Linux, `hid` goes through libusb: it would detach the kernel's driver, and miss Bluetooth.
     name = "hidraw" if sys.platform == "linux" else "hid"
     install = "`pip install --force-reinstall --only-binary hidapi hidapi`"
@@ -119,7 +120,7 @@ def _hidapi() -> ModuleType:
 def _enumerate() -> list[tuple[DeviceInfo, set[int]]]:
     """Each path once, with the usages of its collections. hidapi lists a path once for each of them."""
     try:
-        entries = _hidapi().enumerate()
+        entries = hidapi().enumerate()
     except TrackballError:
         return []
     usages = defaultdict(set)
@@ -166,6 +167,6 @@ def _why_not_open(info: DeviceInfo) -> TrackballError:
     see_devices = "Run `trackball devices` to see what is plugged in."
     if not os.path.exists(info.path):
         return TrackballError(f"{label} does not exist.", see_devices)
-    if not os.access(info.path, os.R_OK | os.W_OK):
-        return TrackballError(f"You have no permission to read and write {label}.", "Run `trackball setup`.")
+    if not may_open(info):
+        return denied(info)
     return TrackballError(f"{label} does not answer as a hidraw device.", see_devices)

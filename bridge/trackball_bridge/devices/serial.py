@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
 from typing import TYPE_CHECKING
 
 from ..protocols.report import Report
@@ -58,7 +59,7 @@ class SerialDevice(Device):
         now = time.monotonic()
         deadline = now + timeout
         while True:
-            data = self._port.read(deadline - now)
+            data = self._port.read(wait=timeout > 0)
             # Silence is certain only up to when the read began.
             reports = self._decode(data, time.monotonic() if data else now)
             now = time.monotonic()
@@ -107,7 +108,7 @@ class SerialDevice(Device):
         self._heard += len(data)
         reports = self._decoder.feed(data, t)
         if self._decoder.protocol != protocol:
-            self._next_step = float("inf")
+            self._next_step = inf
             if self._mouse_is_off:
                 self._power_mouse(True)
             self._follow_protocol()
@@ -121,7 +122,7 @@ class SerialDevice(Device):
 
     def _step(self, now: float) -> None:
         if now >= self._next_step:
-            self._next_step = now + next(self._steps, float("inf"))
+            self._next_step = now + next(self._steps, inf)
 
     def _start(self) -> Iterator[float]:
         """Reset a mouse, and try each speed until the protocol is known. Yields the seconds to listen."""
@@ -133,25 +134,24 @@ class SerialDevice(Device):
         self._power_mouse(False)
         yield _POWER_OFF
         self._port.set_line(_LINES.get(protocol, _LINES["microsoft"]))
-        self._port.read(0)  # noise from the loss of power
+        self._port.read(wait=False)  # noise from the loss of power
         self._decoder.expect_greeting()
         self._power_mouse(True)
         if protocol != "auto":
             return
-        yield from self._listen(_ID_WAIT)
+        # Seven bits would garble the packets of other mice, so they last only while an ID may be coming.
+        heard, deadline = self._heard, time.monotonic() + _ID_WAIT
+        while self._decoder.may_greet and (self._heard > heard or time.monotonic() < deadline):
+            yield 0
         while True:
             self._port.set_line(_LINES["mousesystems"])
-            yield from self._listen(_MOUSE_WAIT)
+            for _ in range(3):  # stay longer while bytes come: they may be packets
+                heard = self._heard
+                yield _MOUSE_WAIT
+                if self._heard == heard:
+                    break
             self._port.set_line(_LINES["arcade"])
             yield _BOARD_WAIT
-
-    def _listen(self, seconds: float) -> Iterator[float]:
-        """Wait that long, and twice more at most while bytes come: they may be packets or a long ID."""
-        for _ in range(3):
-            heard = self._heard
-            yield seconds
-            if self._heard == heard:
-                return
 
     def _power_mouse(self, on: bool) -> None:
         self._mouse_is_off = not on

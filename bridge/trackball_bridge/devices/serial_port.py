@@ -3,8 +3,8 @@
 import errno
 import os
 import sys
-import time
 from contextlib import suppress
+from types import ModuleType
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import TrackballError
@@ -19,9 +19,7 @@ else:
 
     _REFUSALS = (OSError, ValueError, NotImplementedError, termios.error)
 
-WAIT = (
-    0.02  # seconds that a read waits at most. It is fixed, as a change makes pyserial set up the port anew.
-)
+_WAIT = 0.02  # seconds that a read waits at most. Fixed: a change makes pyserial set the port up anew.
 _LINELESS_URLS = ("socket://", "loop://")  # these accept changes of RTS, and do nothing with them
 
 
@@ -57,10 +55,9 @@ class Port:
                     with suppress(*_REFUSALS):  # pyserial would keep the value, and fail on it ever after
                         setattr(self._serial, setting, before)
 
-    def read(self, timeout: float) -> bytes:
-        """What is waiting, or what comes first within `timeout` or WAIT, whichever is shorter."""
-        if timeout < WAIT and not self._serial.in_waiting:
-            time.sleep(max(min(timeout, 0.001), 0))
+    def read(self, wait: bool) -> bytes:
+        """All that has come. If nothing has, perhaps `wait` a moment for it."""
+        if not (wait or self._serial.in_waiting):
             return b""
         data = self._serial.read(1)
         # A socket counts only one byte as waiting. If the port has gone, the next read will say so.
@@ -74,13 +71,19 @@ class Port:
             self._serial.close()
 
 
-def _open(path: str, baudrate: int) -> "Serial":
+def pyserial() -> ModuleType:
     try:
         import serial
     except ImportError:
         raise TrackballError("Serial ports need pyserial.", "Run `pip install pyserial`.") from None
+    return serial
+
+
+def _open(path: str, baudrate: int) -> "Serial":
     try:
-        port = serial.serial_for_url(path, baudrate, timeout=WAIT, exclusive=True, do_not_open=True)
+        port: Serial = pyserial().serial_for_url(
+            path, baudrate, timeout=_WAIT, exclusive=True, do_not_open=True
+        )
         # Opening would discard the input that is waiting, which on a pseudo-terminal or a socket is motion.
         port._reset_input_buffer = port.reset_input_buffer = lambda: None  # type: ignore[attr-defined,method-assign]
         port.open()

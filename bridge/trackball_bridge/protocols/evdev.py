@@ -12,6 +12,8 @@ EV_SYN, EV_KEY, EV_REL = 0, 1, 2
 SYN_REPORT, SYN_DROPPED = 0, 3
 REL_X, REL_Y, REL_Z, REL_RZ, REL_HWHEEL, REL_DIAL, REL_WHEEL = 0, 1, 2, 5, 6, 7, 8
 BTN_MOUSE, BUTTON_COUNT = 0x110, 16  # the kernel gives HID button n the code BTN_MOUSE + n − 1
+BUS_NUMBERS = {"usb": 0x03, "bluetooth": 0x05, "virtual": 0x06, "ps2": 0x11, "rs232": 0x13, "i2c": 0x18}
+BUSES = {number: name for name, number in BUS_NUMBERS.items()}
 
 # Where each axis goes among a report's counts. The hi-res wheels repeat the plain ones, so they are absent.
 _SLOT = {REL_X: 0, REL_Y: 1, REL_WHEEL: 2, REL_HWHEEL: 3, REL_Z: 4, REL_RZ: 4, REL_DIAL: 4}

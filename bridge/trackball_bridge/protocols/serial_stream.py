@@ -21,11 +21,11 @@ class SerialDecoder:
                 f"There is no serial protocol {protocol!r}.", f"Use one of {', '.join(NAMES)}."
             )
         self.protocol = protocol  # "auto" until it is known
+        self.may_greet = protocol in _GREETERS  # until the first bytes are seen to be an ID, or not
         self.arcade = ArcadeDecoder()
         self._mouse: MouseDecoder | None = MICE[protocol]() if protocol in MICE else None
         self._held = b""
         self._t = 0.0  # when the last byte came
-        self._may_greet = protocol in _GREETERS
 
     @property
     def lost(self) -> int:
@@ -34,7 +34,7 @@ class SerialDecoder:
     def expect_greeting(self) -> None:
         """The mouse is about to get power: forget what came before."""
         self._held = b""
-        self._may_greet = self.protocol in _GREETERS
+        self.may_greet = self.protocol in _GREETERS
 
     def feed(self, data: bytes, t: float) -> list[Report]:
         if self._mouse is None:
@@ -47,11 +47,11 @@ class SerialDecoder:
             self._t = t
         if self._held:
             paused = not data and t - self._t >= ID_PAUSE
-            if self._may_greet:
+            if self.may_greet:
                 self._swallow_greeting(paused)
-            if not self._may_greet and self._mouse is None:
+            if not self.may_greet and self._mouse is None:
                 self._detect(paused)
-        if self._may_greet or self._mouse is None:
+        if self.may_greet or self._mouse is None:
             return []
         held, self._held = self._held, b""
         reports = self._mouse.feed(held, self._t)
@@ -60,7 +60,7 @@ class SerialDecoder:
     def _swallow_greeting(self, paused: bool) -> None:
         greeting = read_greeting(self._held, paused)
         if greeting is not None:
-            self._may_greet = False
+            self.may_greet = False
             self._held = self._held[greeting.length :]
             if greeting.protocol and self._mouse is None:
                 self._choose(greeting.protocol)

@@ -17,22 +17,21 @@ from ..evdev import (
     SYN_REPORT,
 )
 from ..report import Report
-from .parser import Parser, Track, unexpected
+from .parser import EventParser, Track, unexpected
 from .tags import TIME, bus_number, comment_lines, name_line, read_tag
 
-EVENT = re.compile(rf"\s*E:\s*{TIME}\s+([0-9a-fA-F]{{4}})\s+([0-9a-fA-F]{{4}})\s+(-?\d{{1,10}})\s*(?:#|$)")
+EVENT = re.compile(rf"\s*E:\s*{TIME}\s+([0-9a-fA-F]{{4}}\s+[0-9a-fA-F]{{4}}\s+-?\d{{1,10}})\s*(?:#|$)")
 _RELATIVE_AXES = re.compile(r"B:\s*02\s+([0-9a-fA-F]{2})\b")
 _AXES = (REL_X, REL_Y, REL_WHEEL, REL_HWHEEL, REL_Z)  # in the order of a Report's counts
 
 
-class EvemuParser(Parser):
+class EvemuParser(EventParser):
     _axes_declared = False
 
     def parse(self, line: str) -> Report | None:
         if event := EVENT.match(line):
-            seconds, fraction, kind, code, value = event.groups()
-            microseconds = int(fraction.ljust(6, "0"))
-            return self.take_event(int(seconds), microseconds, int(kind, 16), int(code, 16), int(value))
+            seconds, fraction, numbers = event.groups()
+            return self.take_event(seconds, fraction.ljust(6, "0"), numbers, base=16)
         line = line.strip()
         if (axes := _RELATIVE_AXES.match(line)) and not self._axes_declared:
             self._axes_declared = True  # a further line would go on with higher codes

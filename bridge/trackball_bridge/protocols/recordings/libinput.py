@@ -9,23 +9,25 @@ from ...errors import TrackballError
 from ...text import printable
 from ..evdev import EV_REL
 from ..report import Report
-from .parser import NO_CONTENT, Parser, unexpected
+from .parser import NO_CONTENT, EventParser, unexpected
 
-_EVENT = re.compile(r"\s*-\s+\[" + r"\s*(\d{1,12})\s*," * 4 + r"\s*(-?\d{1,10})\s*\]\s*(?:#|$)")
+_EVENT = re.compile(
+    r"\s*-\s+\[\s*(\d{1,12}),\s*(\d{1,6}),\s*(\d{1,5},\s*\d{1,5},\s*-?\d{1,10})\s*\]\s*(?:#|$)"
+)
 _KEY = re.compile(r"(?:-\s+)?(\w+):(?:\s+(.*)|$)")
 _IDS = re.compile(r"\[" + r"\s*(\d{1,5})\s*," * 3)
 # MOUSE_DPI lists resolutions, such as `400@125 *800@125`, and stars the default if there are several.
 _CPI = re.compile(r"-\s+MOUSE_DPI=(?:.*\*)?(\d{1,9})")
 
 
-class LibinputParser(Parser):
+class LibinputParser(EventParser):
     _section = ""  # the last key that was not a number
     _nodes = 0
 
     def parse(self, line: str) -> Report | None:
         if event := _EVENT.match(line):
-            seconds, microseconds, kind, code, value = event.groups()
-            return self.take_event(int(seconds), int(microseconds), int(kind), int(code), int(value))
+            seconds, microseconds, numbers = event.groups()
+            return self.take_event(seconds, microseconds, numbers, base=10)
         line = line.strip()
         if line == "- evdev:":  # once a frame, so it skips the search for keys
             self._section = "evdev"

@@ -3,17 +3,18 @@
 from abc import ABC, abstractmethod
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from ...errors import TrackballError
 from ...text import printable
-from ..evdev import REL_DIAL, REL_X, REL_Y, EvdevDecoder
+from ..evdev import BUSES, EV_SYN, REL_DIAL, REL_X, REL_Y, SYN_REPORT, EvdevDecoder, Event
 from ..hid_layout import not_a_pointer
 from ..report import Report
 
-BUSES = {0x03: "usb", 0x05: "bluetooth", 0x06: "virtual", 0x11: "ps2", 0x13: "rs232", 0x18: "i2c"}  # BUS_*
 MAX_TRACKS = 256
 NO_CONTENT = ("", "^C", "```")  # the last two end a recording that was pasted from a terminal
 REL_RX, REL_RY = 3, 4
+_MAX_FRAME = 256  # events that are gathered before the decoder gets them
 
 
 @dataclass
@@ -60,10 +61,37 @@ class Parser(ABC):
             self.tracks[index] = Track()
         self.track = self.tracks[index]
 
-    def take_event(self, seconds: int, microseconds: int, kind: int, code: int, value: int) -> Report | None:
-        self.mid_frame = bool(kind or code)
-        reports = self.track.events.feed_events(((seconds, microseconds, kind, code, value),))
+
+class EventParser(Parser):
+    """For the formats that list a Linux input event a line."""
+
+    def __init__(self, first: Track) -> None:
+        super().__init__(first)
+        self._frame: list[Event] = []
+
+    def take_event(self, seconds: str, microseconds: str, numbers: str, base: int) -> Report | None:
+        """`numbers` are the type and the code, in this base, and the value."""
+        kind, code, value = _event(numbers, base)
+        self.mid_frame = kind != EV_SYN or code != SYN_REPORT
+        if self.mid_frame:
+            self._frame.append((0, 0, kind, code, value))  # only the time of the frame's end is ever used
+            if len(self._frame) < _MAX_FRAME:
+                return None
+        else:
+            self._frame.append((int(seconds), int(microseconds), kind, code, value))
+        reports = self.track.events.feed_events(self._frame)
+        self._frame.clear()
         return reports[0] if reports and not self.track.refusal else None
+
+    def select(self, index: int) -> None:
+        self._frame.clear()
+        super().select(index)
+
+
+@lru_cache(maxsize=1024)  # a ball says the same few things over and over
+def _event(numbers: str, base: int) -> tuple[int, int, int]:
+    kind, code, value = numbers.replace(",", " ").split()
+    return int(kind, base), int(code, base), int(value)
 
 
 def unexpected(line: str, expected: str) -> TrackballError:

@@ -5,7 +5,8 @@ import re
 
 from ...errors import TrackballError
 from ...text import printable
-from .parser import BUSES, NO_CONTENT, Track, unexpected
+from ..evdev import BUS_NUMBERS
+from .parser import NO_CONTENT, Track, unexpected
 
 TIME = r"(\d{1,12})\.(\d{1,6})"
 MAX_SETTINGS = 100
@@ -57,4 +58,4 @@ def name_line(track: Track) -> str:
 
 
 def bus_number(track: Track) -> int:
-    return next((number for number, name in BUSES.items() if name == track.bus), 0)
+    return BUS_NUMBERS.get(track.bus, 0)

@@ -1,0 +1,1 @@
+"""Per-device settings; known devices and their quirks as data."""
