@@ -1,0 +1,1 @@
+"""What `trackball setup` puts on the machine."""
