@@ -1,6 +1,7 @@
 """The far end of a serial line: a pseudo-terminal, and a scripted arcade board to put on it."""
 
 import os
+import select
 import struct
 import tty
 import zlib
@@ -18,6 +19,10 @@ class Pty:
         """Blocks once a few kilobytes are unread."""
         while data:
             data = data[os.write(self.fd, data) :]
+
+    def is_drained(self):
+        """Whether the driver has read all that was written."""
+        return not select.select([self._far], [], [], 0)[0]
 
     def unplug(self):
         if self.fd is not None:

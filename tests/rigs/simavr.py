@@ -1,0 +1,116 @@
+"""The real firmware images in simavr, with encoder edges at exact cycles.
+
+`PYTHONPATH=tests python -m rigs.simavr` finds the highest edge rate that each image counts exactly.
+"""
+
+import random
+import subprocess
+import tempfile
+from pathlib import Path
+
+from trackball_bridge.protocols.arcade import ArcadeDecoder
+
+from . import ROOT, require
+
+CLOCK = 16_000_000  # cycles a second
+X, Y, TWIST = 0, 2, 4  # an axis's A line among D2 to D10; B is the next
+BUTTON_1 = 6
+_PHASES = (0b00, 0b01, 0b11, 0b10)  # B and A, going forwards: A leads
+
+
+class Script:
+    """What happens at a board's pins. Times are in seconds, and each call starts where the last ended."""
+
+    def __init__(self):
+        self.now = 0.02  # the board has started
+        self._events = [(0.01, "d", 1)]
+        self._phase = dict.fromkeys((X, Y, TWIST), 2)  # both lines rest high
+
+    def wait(self, seconds):
+        self.now += seconds
+        return self
+
+    def flip(self, *lines):
+        self._events.append((self.now, "p", sum(1 << line for line in lines)))
+        return self
+
+    def spin(self, rate, x=0, y=0, twist=0, bounces=0, seed=0):
+        """Turn the axes at once by these counts, each at `rate` edges a second and with its own phase.
+
+        Every edge of X's A line then `bounces` back and forth, within the first half of the time to the next.
+        """
+        rng = random.Random(seed)
+        for axis, counts in ((X, x), (Y, y), (TWIST, twist)):
+            offset = rng.random()
+            for step in range(abs(counts)):
+                before = _PHASES[self._phase[axis] % 4]
+                self._phase[axis] += 1 if counts > 0 else -1
+                line = (before ^ _PHASES[self._phase[axis] % 4]) << axis
+                delays = [0, *(rng.random() / 2 for _ in range(2 * bounces * (line == 1 << X)))]
+                self._events += [(self.now + (step + offset + delay) / rate, "p", line) for delay in delays]
+        return self.wait((max(abs(x), abs(y), abs(twist)) + 1) / rate)
+
+    def reset(self):
+        """Reset an Uno, and give it time to start. The encoders must rest with both lines high."""
+        assert all(phase % 4 == 2 for phase in self._phase.values())
+        self._events.append((self.now, "r", 0))
+        return self.wait(0.005)
+
+    def set_dtr(self, high):
+        """Open or close a Leonardo's port."""
+        self._events.append((self.now, "d", int(high)))
+        return self.wait(0.005)
+
+    def text(self):
+        levels, lines = 0x1FF, []
+        for t, command, value in sorted([*self._events, (self.now, "p", 0)]):
+            if command == "p":
+                value = levels = levels ^ value
+            lines.append(f"{round(t * CLOCK)} {command} {value}\n")
+        return "".join(lines)
+
+
+class Simulator:
+    """Builds the rig and the images in `folder`."""
+
+    def __init__(self, folder):
+        require("make", "gcc", "arduino-builder", "avr-gcc", "usr/include/simavr/sim_avr.h")
+        self._folder = Path(folder)
+        self._rig = self._folder / "simavr-rig"
+        source = Path(__file__).with_suffix(".c")
+        subprocess.run(
+            ["gcc", "-O2", "-I/usr/include/simavr", source, "-lsimavr", "-o", self._rig], check=True
+        )
+
+    def image(self, board, wiring="quadrature"):
+        build = self._folder / wiring
+        image = build / f"{board}.elf"
+        command = ["make", "-C", ROOT / "firmware", f"BUILD={build}", f"WIRING={wiring}", image]
+        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+        return image
+
+    def run(self, script, board="uno", wiring="quadrature"):
+        """All that the board sends during the script."""
+        command = [self._rig, board, self.image(board, wiring)]
+        return subprocess.run(
+            command, input=script.text().encode(), stdout=subprocess.PIPE, check=True
+        ).stdout
+
+
+def is_exact(simulator, board, rate, counts=20_000):
+    """Whether all three axes, turning at once and then back, are counted without an error."""
+    script = Script().spin(rate, counts, -counts, counts).spin(rate, -counts // 2, counts // 2, -counts // 2)
+    decoder = ArcadeDecoder()
+    reports = decoder.feed(simulator.run(script.wait(0.01), board), 0)
+    totals = [sum(getattr(report, axis) for report in reports) for axis in ("dx", "dy", "twist")]
+    return totals == [counts // 2, -counts // 2, counts // 2] and not decoder.illegal
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        simulator = Simulator(folder)
+        for board in ("uno", "leonardo"):
+            rate = 50_000
+            while is_exact(simulator, board, rate):
+                rate += 5_000
+            print(f"{board}: exact up to {rate - 5_000:,} edges a second on each axis, but not at {rate:,}")
