@@ -4,20 +4,42 @@ Models load beside a thread that reads a ball at up to 8 kHz, so no call may hol
 that rules out `unique`, `bincount`, `repeat` and `ufunc.at` on whole arrays.
 """
 
-from collections.abc import Iterator
-from typing import Any
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+T = TypeVar("T")
+R = TypeVar("R")
 
 BLOCK = 1 << 15
+_AHEAD = 6
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)  # odd, so multiplying by it keeps different keys different
 
 
 def blocks(count: int) -> Iterator[slice]:
     return (slice(start, min(start + BLOCK, count)) for start in range(0, count, BLOCK))
+
+
+def in_parallel(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+    """`map` on two threads, a few items ahead. More threads would only queue for the GIL."""
+    if len(items) < _AHEAD:
+        yield from map(work, items)
+        return
+    with ThreadPoolExecutor(2) as pool:
+        ahead = deque(pool.submit(work, item) for item in items[:_AHEAD])
+        for item in items[_AHEAD:]:
+            yield ahead.popleft().result()
+            ahead.append(pool.submit(work, item))
+        yield from (future.result() for future in ahead)
+
+
+def each_block(count: int, work: Callable[[slice], None]) -> None:
+    list(in_parallel(work, list(blocks(count))))
 
 
 def pick(rows: Array, indices: Array) -> Array:
@@ -43,8 +65,9 @@ def bounds(positions: Array) -> Array:
 def unit(vectors: Array) -> Array:
     """Columns scaled to length 1; one with no length becomes +y."""
     length = np.sqrt(dot(vectors, vectors))
-    scaled: Array = vectors / np.where(length > 0, length, 1)
-    scaled[1, length == 0] = 1
+    none = length == 0
+    scaled: Array = vectors / (length + none)
+    scaled[1] += none
     return scaled
 
 

@@ -1,0 +1,68 @@
+"""`viewer_frames.py stock|resting|spinning MODEL` prints the seconds that frames take in a real window.
+
+Each is timed from before the drawing to after the swap, once the program has settled.
+"""
+
+import sys
+import time
+from pathlib import Path
+
+SIZE = 1024, 768
+
+
+def stock(model):
+    """The obvious script."""
+    import trimesh
+    from vispy import scene
+
+    mesh = trimesh.load_mesh(model)
+    canvas = scene.SceneCanvas(size=SIZE, show=True, app="glfw")
+    view = canvas.central_widget.add_view()
+    view.add(scene.visuals.Mesh(mesh.vertices, mesh.faces, shading="smooth"))
+    view.camera = "arcball"
+    view.camera.set_range()
+    for number in range(12):
+        began = time.perf_counter()
+        canvas.update()
+        canvas.app.process_events()
+        if number > 2:
+            print(time.perf_counter() - began)
+
+
+def ours(model, spinning):
+    """The viewer's own loop under the mock ball. For `resting`, it is told that the model stands still."""
+    from trackball_bridge.hub import Inputs
+    from trackball_bridge.rotation.arcball import Arcball
+    from trackball_viewer.desktop import hidden_window
+    from trackball_viewer.opening import Opening
+    from trackball_viewer.view import View
+    from trackball_viewer.window.detail import Detail
+    from trackball_viewer.window.viewer import Viewer
+
+    if not spinning:
+        draw = Detail.draw
+        Detail.draw = lambda self, view, size, scale, moving: draw(self, view, size, scale, False)
+
+    class Timed(Viewer):
+        def step(self):
+            began = time.perf_counter()
+            drawn = super().step()
+            if drawn and began > settled:
+                print(time.perf_counter() - began)
+            if began > settled + 4:
+                self.frame.close()
+            return drawn
+
+    opening = Opening(model, None)
+    opening.model.result()
+    settled = time.perf_counter() + 4
+    with hidden_window(SIZE) as handle:
+        Timed(handle, opening, View(), Inputs(["mock"]), Arcball(), grab=True).run(False, False)
+
+
+if __name__ == "__main__":
+    kind, model = sys.argv[1], Path(sys.argv[2])
+    if kind == "stock":
+        stock(model)
+    else:
+        ours(model, kind == "spinning")

@@ -1,0 +1,124 @@
+"""The `trackball` command: the bridge's subcommands, and `view`. What is heavy is imported when needed."""
+
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Literal
+
+import click
+
+from trackball_bridge.commands import cli, doctor, main
+from trackball_bridge.commands.options import device_options
+from trackball_bridge.hub import Inputs
+from trackball_bridge.rotation.arcball import Arcball
+from trackball_bridge.rotation.projection import FITS, PROJECTIONS
+
+__all__ = ["main"]
+
+_LONGEST_SIDE = 8192
+
+
+def _size(context: click.Context, option: click.Parameter, text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    match = re.fullmatch(r"(\d{1,9})[x×](\d{1,9})", text.strip().lower())
+    if not match or not all(1 <= int(side) <= _LONGEST_SIDE for side in match.groups()):
+        raise click.BadParameter(
+            f'"{text}" is not a size. Give pixels as in 800x600, from 1 to {_LONGEST_SIDE}.'
+        )
+    return int(match[1]), int(match[2])
+
+
+@click.command(short_help="Spin a model in a window, or into a picture.")
+@click.argument("model", required=False, type=click.Path(path_type=Path, readable=False))
+@device_options
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE",
+    help="Open no window: write a .png or .jpg once a finite input has ended, or a .gif of the whole spin.",
+)
+@click.option("--reports", type=click.IntRange(1), metavar="N", help="With --output: end after N reports.")
+@click.option("--size", callback=_size, metavar="WxH", help="In pixels.  [default: 1024x768; a .gif 640x480]")
+@click.option("--up", type=click.Choice(["y", "z"], False), help="The file's up axis.  [default: by format]")
+@click.option("--orthographic", is_flag=True, help="Draw without perspective.")
+@click.option("--edges", is_flag=True, help="Draw the triangles' edges.")
+@click.option("--fullscreen", is_flag=True, help="Fill the screen.")
+@click.option("--capture", is_flag=True, help="Capture the pointer, so that any ball spins the model.")
+@click.option("--no-grab", is_flag=True, help="Let the ball move the desktop's cursor as well.")
+@click.option(
+    "--projection",
+    type=click.Choice(list(PROJECTIONS)),
+    default="hyperbolic",
+    show_default=True,
+    help="The virtual trackball's shape.",
+)
+@click.option(
+    "--fit",
+    type=click.Choice(FITS),
+    default="circle",
+    show_default=True,
+    help="It spans the window's shorter side, or both.",
+)
+@click.option("--radius", default=1.0, show_default=True, help="Its share of that span, up to 1.")
+@click.option("--multiplier", default=1.0, show_default=True, help="Scales the angle of a mouse drag.")
+@click.option("--inertia", default=0.0, metavar="SECONDS", help="Let a mouse drag coast for about this long.")
+@click.option("--upright", is_flag=True, help="Never roll the model, like a turntable.")
+@click.option(
+    "--axis-lock", type=click.Choice(["x", "y", "z"], False), help="Turn about this screen axis only."
+)
+def view(
+    model: Path | None,
+    inputs: Inputs,
+    output: Path | None,
+    reports: int | None,
+    size: tuple[int, int] | None,
+    up: Literal["y", "z"] | None,
+    orthographic: bool,
+    edges: bool,
+    fullscreen: bool,
+    capture: bool,
+    no_grab: bool,
+    **arcball_options: Any,
+) -> None:
+    """Spin MODEL with a trackball, or with the mouse when there is none.
+
+    MODEL is an STL, OBJ, PLY, OFF, glTF, GLB or 3MF file; without one you get a biplane. In the window,
+    H lists the keys.
+    """
+    if reports and not output:
+        raise click.UsageError("--reports says when to take the picture, so it needs --output.")
+    if output and (fullscreen or capture):
+        raise click.UsageError("--fullscreen and --capture need a window, and --output opens none.")
+    try:
+        arcball = Arcball(**arcball_options)
+    except ValueError as error:
+        raise click.UsageError(f"--{error}.") from None
+
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy's idle workers would spin through start-up
+    from .opening import Opening
+    from .view import View
+
+    opening = Opening(model, up)  # it loads while OpenGL starts
+    look = View(orthographic=orthographic, edges=edges)
+    if output:
+        from .offscreen import write
+
+        size = size or ((640, 480) if output.suffix.lower() == ".gif" else (1024, 768))
+        write(output, size, opening.model, look, inputs, arcball, reports)
+    else:
+        from .window import run
+
+        run(opening, look, inputs, arcball, size or (1024, 768), fullscreen, capture, grab=not no_grab)
+
+
+def _graphics_findings() -> Iterable[tuple[bool, str, str]]:
+    from .diagnosis import findings
+
+    return findings()
+
+
+cli.add_command(view)
+doctor.CHECKS.append(_graphics_findings)
