@@ -109,7 +109,7 @@ class Streamer {
     sample();
   }
 
-  // The sequence number wraps to 0x8000, so that a smaller one than the last can only mean a reset.
+  // The sequence number wraps to 0x8000, so that falling back below that can only mean a reset.
   TRACKBALL_INLINE void advance(uint8_t* sequence) {
     sample();
     if (++sequence[0] == 0 && ++sequence[1] == 0) sequence[1] = 0x80;

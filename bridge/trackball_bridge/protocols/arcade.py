@@ -14,6 +14,7 @@ _FIELDS = struct.Struct("<2xBx5HB")
 _LENGTH_AT, _CRC_SIZE = 3, 4
 _SHORTEST, _LONGEST = _FIELDS.size + _CRC_SIZE, 64
 _WRAPS_TO = 0x8000  # sequence numbers below this are used once after a reset, and never again
+_EARLY = 100  # frames; the most that are ever taken to have been damaged since the board started
 
 
 class _Frame(NamedTuple):
@@ -64,14 +65,12 @@ class ArcadeDecoder:
 
     def _baseline(self, frame: _Frame) -> _Frame:
         """What to measure this frame's totals from."""
-        if self._last is not None:
-            was_reset = frame.sequence < min(self._last.sequence, _WRAPS_TO)
-            return _POWER_UP if was_reset else self._last
+        if last := self._last:
+            was_reset = frame.sequence < _WRAPS_TO and frame.sequence <= last.sequence and frame != last
+            return _POWER_UP if was_reset else last
         # What the ball did before we listened is no motion. But if the damaged bytes so far can
         # account for the earlier frames, we have been listening since the board started.
-        if frame.sequence * _SHORTEST <= 2 * self._skipped:
-            return _POWER_UP
-        return frame
+        return _POWER_UP if frame.sequence <= min(2 * self._skipped // _SHORTEST, _EARLY) else frame
 
     def _next_frame(self) -> _Frame | None:
         pending = self._pending

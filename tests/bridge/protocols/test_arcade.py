@@ -14,10 +14,17 @@ def moves(*frames, decoder=None):
 
 
 def test_frames_of_version_1_decode_for_ever():
-    """These bytes came from the first firmware, which is still flashed somewhere. Never change them."""
+    """The Uno's image sent these bytes in simavr. Boards stay flashed, so never change them."""
     at_start = bytes.fromhex("b7 54 01 13 00 00 00 00 00 00 00 00 00 00 00 98 ff 45 56")
     later = bytes.fromhex("b7 54 01 13 34 00 64 00 ce ff 07 00 00 00 00 a4 84 bf 05")
-    assert ArcadeDecoder().feed(at_start + later, 2.5) == [Report(2.5, 100, -50, twist=7)]
+    every_field = bytes.fromhex("b7 54 01 13 be 00 e8 03 30 f8 d4 fe 03 00 05 f0 42 9b 6d")
+    decoder = ArcadeDecoder()
+    assert decoder.feed(at_start + later + every_field + at_start, 2.5) == [
+        Report(2.5, 100, -50, twist=7),
+        Report(2.5, 900, -1950, twist=-307, buttons=0b101),
+        Report(2.5),  # a reset
+    ]
+    assert (decoder.version, decoder.illegal) == (1, 3)
 
 
 def test_the_example_in_the_specification_is_right():
@@ -54,6 +61,10 @@ def test_motion_in_damaged_first_frames_is_counted():
     assert moves(*damaged, ball.move(10)) == [(70, 0)]
 
 
+def test_long_noise_before_a_running_board_is_heard_causes_no_jump():
+    assert moves(bytes(50_000), arcade_frame(2000, x=9000), arcade_frame(2001, x=9001)) == [(1, 0)]
+
+
 def test_lost_frames_are_counted_and_lose_no_rotation():
     ball, decoder = ArcadeBall(), ArcadeDecoder()
     frames = [ball.move(2, 1) for _ in range(10)]
@@ -65,6 +76,11 @@ def test_lost_frames_are_counted_and_lose_no_rotation():
 @pytest.mark.parametrize("missed", [0, 12])
 def test_a_reset_causes_no_jump_even_if_its_first_frames_are_lost(sequence, missed):
     assert moves(arcade_frame(sequence, 9000, -9000), arcade_frame(missed, 2, 3)) == [(2, 3)]
+
+
+def test_a_reset_is_noticed_at_the_same_sequence_number_but_a_repeated_frame_is_none():
+    first, again = arcade_frame(3, x=40), arcade_frame(3, x=2)
+    assert moves(arcade_frame(0), first, first, again) == [(40, 0), (2, 0)]
 
 
 def test_the_wrap_of_the_sequence_number_is_no_reset():
