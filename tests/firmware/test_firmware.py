@@ -3,7 +3,9 @@
 import math
 import os
 import random
+import shutil
 import subprocess
+import termios
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from itertools import accumulate
@@ -14,8 +16,10 @@ import pytest
 import trackball_bridge
 from rigs import ROOT, require, wait_for
 from rigs.serial_line import Pty, arcade_frame
-from rigs.simavr import BUTTON_1, TWIST, Script, Simulator, X, Y, is_exact
+from rigs.simavr import BUTTON_1, CLOCK, TWIST, Script, Simulator, X, Y
 from trackball_bridge.devices.serial import SerialDevice, describe
+
+pytestmark = pytest.mark.rig
 
 BOARDS = ["uno", "leonardo"]
 FRAME = len(arcade_frame(0))
@@ -83,18 +87,21 @@ def test_a_wheel_that_trembles_on_an_edge_goes_nowhere(simulator):
     for _ in range(20_000):
         script.flip(X).wait(rng.uniform(1e-7, 1e-5))
     heard = listen(simulator.run(script.wait(0.01)))
-    assert set(accumulate(report.dx for report in heard.reports)) == {0, -1}
+    assert set(accumulate(report.dx for report in heard.reports)) == {0, 1}  # 11 to 01 is forwards
     assert (heard.totals, heard.warning) == ((0, 0, 0), "")
 
 
-@pytest.mark.parametrize(("board", "rate"), [("uno", UNO_RATE), ("leonardo", LEO_RATE)])
+@pytest.mark.parametrize(("board", "rate"), [("uno", 225_000), ("leonardo", 100_000)])
 def test_the_documented_top_rate_is_exact_on_three_axes(simulator, board, rate):
     assert f"{rate:,}" in (ROOT / "docs/arcade.md").read_text(encoding="utf-8")
-    assert is_exact(simulator, board, rate)
+    assert simulator.longest_gap(board) * rate <= CLOCK
+    script = Script().spin(rate, 20_000, -20_000, 20_000).spin(rate, -9000, 8000, -7000).wait(0.01)
+    heard = listen(simulator.run(script, board))
+    assert (heard.totals, heard.warning) == ((11_000, -12_000, 13_000), "")
 
 
 def test_a_rate_beyond_the_limit_is_reported(simulator):
-    heard = listen(simulator.run(Script().spin(600_000, x=5000).wait(0.01)))
+    heard = listen(simulator.run(Script().spin(300_000, 5000, 5000, 5000).wait(0.01)))
     assert "Illegal transitions" in heard.warning
 
 
@@ -124,6 +131,20 @@ def test_a_reset_causes_no_jump(simulator):
     assert all(0 <= report.dx <= 15 and -15 <= report.dy <= 0 for report in heard.reports)
     for seed in range(10):
         assert listen(damaged(data, seed)).totals == (3500, -2300, 0)
+
+
+def test_resets_at_any_moment_of_a_spin_never_turn_the_model_back(simulator):
+    """They cut frames short, and find the wheels in every phase. Only what was not yet sent is lost."""
+    rng, script = random.Random(7), Script()
+    legs = [rng.randint(1, 500) for _ in range(40)]
+    for counts in legs:
+        script.spin(14_000, x=counts, y=-counts).reset()
+    data = simulator.run(script)
+    heard = listen(data)
+    assert len(data) % FRAME and data.count(arcade_frame(0)) == len(legs) + 1
+    assert all(0 <= report.dx <= 15 and -15 <= report.dy <= 0 for report in heard.reports)
+    assert sum(legs) - 28 * len(legs) <= heard.totals[0] <= sum(legs)  # 28 counts are 2 ms
+    assert heard.warning == ""
 
 
 def test_what_a_leonardo_counts_while_its_port_is_closed_causes_no_jump(simulator):
@@ -197,25 +218,53 @@ def test_the_core_is_portable(tmp_path):
     assert data.endswith(b"".join(arcade_frame(n, x=x) for n, x in [(0xFFFF, 65_536), (0x8000, 65_537)]))
 
 
+def make(*arguments, **environment):
+    command = ["make", "-sC", ROOT / "firmware", *arguments]
+    return subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+
+
+def test_make_builds_both_images(simulator, tmp_path):
+    assert make(f"BUILD={tmp_path}").returncode == 0
+    assert {image.name for image in tmp_path.glob("*.elf")} == {"uno.elf", "leonardo.elf"}
+
+
+def test_the_sketch_folder_is_all_that_the_arduino_ide_needs(simulator, tmp_path):
+    """The IDE's builder, with no option of ours, makes for a Nano the very image that the Uno runs."""
+    sketch = shutil.copytree(ROOT / "firmware/arcade_trackball", tmp_path / "arcade_trackball")
+    options = "-hardware /usr/share/arduino/hardware -hardware /usr/share/arduino-builder -tools /usr/bin"
+    options += " -prefs compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"  # for Debian's core
+    options += " -fqbn arduino:avr:nano:cpu=atmega328old"
+    (build := tmp_path / "build").mkdir()
+    main = sketch / f"{sketch.name}.ino"
+    subprocess.run(["arduino-builder", *options.split(), "-build-path", build, main], check=True)
+    assert (build / f"{main.name}.hex").read_text() == simulator.image("uno").with_suffix(".hex").read_text()
+
+
 @pytest.mark.parametrize(
-    ("arguments", "words"),
+    ("board", "image", "options"),
     [
-        ("BOARD=uno PORT=/dev/null", "-p atmega328p -c arduino -b 115200 -P /dev/null"),
-        ("BOARD=nano-old PORT=/dev/null", "-b 57600"),
-        ("PORT=/dev/null", "Name the board"),
-        ("BOARD=uno", "Name the port"),
-        ("BOARD=uno PORT=/dev/null WIRING=other", "WIRING must be"),
+        ("uno", "uno", "-p atmega328p -c arduino -b 115200"),
+        ("nano-old", "uno", "-p atmega328p -c arduino -b 57600"),
+        ("promicro", "leonardo", "-p atmega32u4 -c avr109 -b 57600"),
     ],
 )
-def test_upload_calls_avrdude_or_says_what_is_missing(simulator, tmp_path, arguments, words):
+def test_upload_calls_avrdude_as_the_ide_does(simulator, tmp_path, board, image, options):
     avrdude = tmp_path / "avrdude"
     avrdude.write_text('#!/bin/sh\necho "$@"\n')
     avrdude.chmod(0o755)
-    build = simulator.image("uno").parent
-    done = subprocess.run(
-        ["make", "-sC", ROOT / "firmware", "upload", f"BUILD={build}", *arguments.split()],
-        env={"PATH": f"{tmp_path}:{os.environ['PATH']}"},
-        capture_output=True,
-        text=True,
-    )
-    assert words in done.stdout + done.stderr
+    flashed = simulator.image(image).with_suffix(".hex")
+    with Pty() as pty:
+        arguments = f"BUILD={flashed.parent}", f"BOARD={board}", f"PORT={pty.path}"
+        done = make("upload", *arguments, PATH=f"{tmp_path}:{os.environ['PATH']}")
+        called_the_bootloader = termios.tcgetattr(pty.fd)[4] == termios.B1200
+    assert done.stdout == f"{options} -P {pty.path} -D -U flash:w:{flashed}:i\n"
+    assert called_the_bootloader == (image == "leonardo")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [("PORT=x", "Name the board"), ("BOARD=uno", "Name the port"), ("WIRING=other", "WIRING must be")],
+)
+def test_upload_says_what_is_missing(arguments, words):
+    require("make")
+    assert words in make("upload", arguments).stderr

@@ -1,4 +1,5 @@
 // Runs a firmware image in simavr, changes its pins at exact cycles, and writes what it sends to stdout.
+// To stderr goes the longest time, in cycles, between two samples since the pins were first set.
 //
 //   simavr-rig uno|leonardo IMAGE.elf < SCRIPT
 //
@@ -17,13 +18,16 @@
 #include <sim_elf.h>
 
 enum { PINS = 9, CYCLES_PER_MS = 16000 };
-enum { UDINT = 0xE1, SOFI = 2, USB_GENERAL_VECTOR = 10, SERIAL_IN_ENDPOINT = 3 };
+enum { PIND = 0x29, PINE = 0x2C, UDINT = 0xE1, SOFI = 2, USB_GENERAL_VECTOR = 10, SERIAL_IN_ENDPOINT = 3 };
 
 static const char *const UNO[PINS] = {"D2", "D3", "D4", "D5", "D6", "D7", "B0", "B1", "B2"};
 static const char *const LEONARDO[PINS] = {"D1", "D0", "D4", "C6", "D7", "E6", "B4", "B5", "B6"};
 
 static avr_t *avr;
 static const char *const *pins;
+static unsigned levels = (1 << PINS) - 1;
+static avr_io_read_t read_port;
+static avr_cycle_count_t last_sample, longest_gap;
 
 static void run_until(avr_cycle_count_t cycle) {
   while (avr->cycle < cycle) {
@@ -36,12 +40,23 @@ static void run_until(avr_cycle_count_t cycle) {
 }
 
 static void set_pins(unsigned levels) {
+  uint8_t grounded['F'] = {0};  // by the port's letter
   for (int i = 0; i < PINS; i++) {
-    int port = pins[i][0], bit = pins[i][1] - '0';
+    int port = pins[i][0], bit = pins[i][1] - '0', high = levels >> i & 1;
+    grounded[port] |= !high << bit;  // or switching a pull-up on would raise the pin
+    avr_ioctl(avr, AVR_IOCTL_IOPORT_SET_EXTERNAL(port), &(avr_ioport_external_t){port, grounded[port], 0});
     avr_ioport_state_t state;
     avr_ioctl(avr, AVR_IOCTL_IOPORT_GETSTATE(port), &state);
-    avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ(port), bit), levels >> i & state.port >> bit & 1);
+    avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ(port), bit), high & state.port >> bit);
   }
+}
+
+static uint8_t on_sample(avr_t *avr, avr_io_addr_t address, void *port) {
+  if (last_sample) {
+    if (avr->cycle - last_sample > longest_gap) longest_gap = avr->cycle - last_sample;
+    last_sample = avr->cycle;
+  }
+  return read_port(avr, address, port);
 }
 
 static void on_uart_byte(avr_irq_t *irq, uint32_t byte, void *unused) { putchar(byte); }
@@ -77,6 +92,7 @@ static void reset(void) {
   set_pins(0);  // simavr passes on only changes, so let the pull-ups make one
   avr_reset(avr);
   avr->cycle = cycle;
+  set_pins(levels);
 }
 
 static void quiet(avr_t *avr, const int level, const char *format, va_list arguments) {}
@@ -93,6 +109,10 @@ int main(int argc, char **argv) {
   image.frequency = CYCLES_PER_MS * 1000;
   avr_load_firmware(avr, &image);
 
+  avr_io_read_t *reader = &avr->io[AVR_DATA_TO_IO(is_uno ? PIND : PINE)].r.c;  // read once a sample
+  read_port = *reader;
+  *reader = on_sample;
+
   if (is_uno) {
     uint32_t flags = 0;  // no echo to the console, and no real sleep while the firmware polls
     avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &flags);
@@ -106,9 +126,11 @@ int main(int argc, char **argv) {
   unsigned value;
   while (scanf("%llu %c %u", &cycle, &command, &value) == 3) {
     run_until(cycle);
-    if (command == 'p') set_pins(value);
+    if (command == 'p') set_pins(levels = value);
+    if (command == 'p' && !last_sample) last_sample = avr->cycle;
     if (command == 'r') reset();
     if (command == 'd') usb_request(0x21, 0x22, value);  // SET_CONTROL_LINE_STATE
   }
+  fprintf(stderr, "%llu\n", (unsigned long long)longest_gap);
   return 0;
 }

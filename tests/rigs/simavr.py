@@ -8,8 +8,6 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from trackball_bridge.protocols.arcade import ArcadeDecoder
-
 from . import ROOT, require
 
 CLOCK = 16_000_000  # cycles a second
@@ -51,8 +49,7 @@ class Script:
         return self.wait((max(abs(x), abs(y), abs(twist)) + 1) / rate)
 
     def reset(self):
-        """Reset an Uno, and give it time to start. The encoders must rest with both lines high."""
-        assert all(phase % 4 == 2 for phase in self._phase.values())
+        """Reset an Uno, and give it time to start."""
         self._events.append((self.now, "r", 0))
         return self.wait(0.005)
 
@@ -91,26 +88,31 @@ class Simulator:
 
     def run(self, script, board="uno", wiring="quadrature"):
         """All that the board sends during the script."""
+        return self._simulate(script, board, wiring).stdout
+
+    def longest_gap(self, board):
+        """The most cycles between two samples, while every axis and button changes as fast as it can.
+
+        Edges that are further apart than this are counted exactly, wherever they fall.
+        """
+        rng, script = random.Random(0), Script()
+        for _ in range(200_000):  # long enough for the sequence number to carry
+            lines = [axis + rng.randrange(2) for axis in (X, Y, TWIST)]
+            if rng.random() < 0.001:
+                lines.append(BUTTON_1 + rng.randrange(3))
+            script.flip(*lines).wait(rng.uniform(2e-6, 5e-6))
+        return int(self._simulate(script, board, "quadrature").stderr)
+
+    def _simulate(self, script, board, wiring):
         command = [self._rig, board, self.image(board, wiring)]
-        return subprocess.run(
-            command, input=script.text().encode(), stdout=subprocess.PIPE, check=True
-        ).stdout
-
-
-def is_exact(simulator, board, rate, counts=20_000):
-    """Whether all three axes, turning at once and then back, are counted without an error."""
-    script = Script().spin(rate, counts, -counts, counts).spin(rate, -counts // 2, counts // 2, -counts // 2)
-    decoder = ArcadeDecoder()
-    reports = decoder.feed(simulator.run(script.wait(0.01), board), 0)
-    totals = [sum(getattr(report, axis) for report in reports) for axis in ("dx", "dy", "twist")]
-    return totals == [counts // 2, -counts // 2, counts // 2] and not decoder.illegal
+        done = subprocess.run(command, input=script.text().encode(), capture_output=True)
+        assert done.returncode == 0, done.stderr
+        return done
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         simulator = Simulator(folder)
         for board in ("uno", "leonardo"):
-            rate = 50_000
-            while is_exact(simulator, board, rate):
-                rate += 5_000
-            print(f"{board}: exact up to {rate - 5_000:,} edges a second on each axis, but not at {rate:,}")
+            gap = simulator.longest_gap(board)
+            print(f"{board}: at most {gap} cycles between samples, so {CLOCK // gap:,} edges a second")
