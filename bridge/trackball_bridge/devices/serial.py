@@ -46,7 +46,7 @@ class SerialDevice(Device):
     def __init__(self, info: DeviceInfo, protocol: str = "auto") -> None:
         self.info = info
         self._decoder = SerialDecoder(protocol)
-        self._port = Port(info.path, _RESTING_BAUD)
+        self._port = Port(info, _RESTING_BAUD)
         self._opened = time.monotonic()
         self._heard = 0  # bytes
         self._mouse_is_off = False

@@ -8,6 +8,8 @@ from types import ModuleType
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import TrackballError
+from .access import denied
+from .device import DeviceInfo
 
 if TYPE_CHECKING:
     from serial import Serial
@@ -30,9 +32,9 @@ class Line(NamedTuple):
 
 
 class Port:
-    def __init__(self, path: str, baudrate: int) -> None:
-        self._serial = _open(path, baudrate)
-        self.has_modem_lines = not path.lower().startswith(_LINELESS_URLS) and self.set_rts(True)
+    def __init__(self, info: DeviceInfo, baudrate: int) -> None:
+        self._serial = _open(info, baudrate)
+        self.has_modem_lines = not info.path.lower().startswith(_LINELESS_URLS) and self.set_rts(True)
         with suppress(AttributeError, *_REFUSALS):
             self._serial.set_low_latency_mode(True)  # FTDI adapters otherwise hold bytes for 16 ms
 
@@ -79,20 +81,21 @@ def pyserial() -> ModuleType:
     return serial
 
 
-def _open(path: str, baudrate: int) -> "Serial":
+def _open(info: DeviceInfo, baudrate: int) -> "Serial":
     try:
         port: Serial = pyserial().serial_for_url(
-            path, baudrate, timeout=_WAIT, exclusive=True, do_not_open=True
+            info.path, baudrate, timeout=_WAIT, exclusive=True, do_not_open=True
         )
         # Opening would discard the input that is waiting, which on a pseudo-terminal or a socket is motion.
         port._reset_input_buffer = port.reset_input_buffer = lambda: None  # type: ignore[attr-defined,method-assign]
         port.open()
     except (AttributeError, *_REFUSALS) as error:
-        raise _explain(path, error) from None
+        raise _explain(info, error) from None
     return port
 
 
-def _explain(path: str, error: BaseException) -> TrackballError:
+def _explain(info: DeviceInfo, error: BaseException) -> TrackballError:
+    path = info.path
     if "://" in path:
         return TrackballError(
             f"Cannot open {path}: {str(error).removeprefix(f'Could not open port {path}: ')}.",
@@ -104,11 +107,7 @@ def _explain(path: str, error: BaseException) -> TrackballError:
                 f"There is no serial port {path}.", "Plug it in. `trackball devices` lists the ports."
             )
         case errno.EACCES | errno.EPERM:
-            return TrackballError(
-                f"You have no permission to open {path}.",
-                f"Run `trackball setup --device serial:{path}`, or join the group that owns the port "
-                "(dialout or uucp) and log in again.",
-            )
+            return denied(info)
         case errno.EBUSY | errno.EAGAIN:
             return TrackballError(
                 f"{path} is busy.",

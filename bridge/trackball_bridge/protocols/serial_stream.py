@@ -1,12 +1,10 @@
 """Everything that comes from a serial port: find the protocol, swallow the greeting, decode the rest."""
 
-from ..errors import TrackballError
 from .arcade import ArcadeDecoder
 from .report import Report
 from .serial_detect import detect
 from .serial_id import ID_PAUSE, read_greeting
 from .serial_mice import MICE, MouseDecoder
-from .serial_protocols import NAMES
 
 _GREETERS = ("auto", "microsoft", "logitech", "wheel")  # the others cannot take text for a packet
 _KEPT = 256  # bytes that are held over while the protocol is unknown
@@ -16,10 +14,6 @@ class SerialDecoder:
     """Bytes are held until they can be understood, and then decoded. Empty `data` means silence until `t`."""
 
     def __init__(self, protocol: str = "auto") -> None:
-        if protocol not in NAMES:
-            raise TrackballError(
-                f"There is no serial protocol {protocol!r}.", f"Use one of {', '.join(NAMES)}."
-            )
         self.protocol = protocol  # "auto" until it is known
         self.may_greet = protocol in _GREETERS  # until the first bytes are seen to be an ID, or not
         self.arcade = ArcadeDecoder()

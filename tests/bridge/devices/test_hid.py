@@ -91,7 +91,7 @@ def test_the_real_hidapis_failures_are_explained(tmp_path, monkeypatch):
     if os.geteuid() == 0:  # no mode stops root
         monkeypatch.setattr(os, "access", lambda path, mode: not mode & os.W_OK)
     assert "no permission" in failure()
-    assert "Run `trackball setup`" in failure()
+    assert f"trackball setup --device hid:{node}" in failure()
 
 
 @pytest.mark.parametrize(

@@ -71,6 +71,7 @@ def test_it_plays_in_batches_and_then_stays_at_the_end(playing):
         device.read(0)
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_length(playing):
     def peak(reports):
         device = playing(HEADER + step(1, 1) * reports)

@@ -3,10 +3,13 @@ import os
 import socket
 import sys
 import termios
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 import serial
+from serial import rfc2217
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 from serial.urlhandler import protocol_loop
@@ -70,6 +73,7 @@ def test_reading_without_waiting_still_reads(pty):
         assert motion(wait_for(lambda: device.read(0))) == [(1, 2, 0)]
 
 
+@pytest.mark.slow
 def test_a_url_is_read_to_its_last_byte():
     with socket.create_server(("127.0.0.1", 0)) as server:
         url = f"socket://127.0.0.1:{server.getsockname()[1]}"
@@ -81,6 +85,29 @@ def test_a_url_is_read_to_its_last_byte():
                 read_until(device, lambda _: False)
     with pytest.raises(TrackballError, match=r"refused.*server is running"):
         opened(url)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:set(Daemon|Name):DeprecationWarning")  # in pyserial
+def test_a_mouse_behind_an_rfc2217_server_is_reset_and_read():
+    far = serial.serial_for_url("loop://")
+
+    def serve(server):
+        with server.accept()[0] as connection:
+            manager = rfc2217.PortManager(far, SimpleNamespace(write=connection.sendall))
+            while data := connection.recv(1024):
+                was_off = not far.rts
+                assert not list(manager.filter(data)), "the driver wrote to the port"
+                if was_off and far.rts and (far.baudrate, far.bytesize) == (1200, 7):
+                    connection.sendall(b"M3" + packet("logitech", 5, 6))
+
+    with ThreadPoolExecutor() as pool, socket.create_server(("127.0.0.1", 0)) as server:
+        server.settimeout(30)
+        serving = pool.submit(serve, server)
+        with opened(f"rfc2217://127.0.0.1:{server.getsockname()[1]}") as device:
+            assert read_motion(device, 1) == [(5, 6, 0)]
+            assert device.settings == {"protocol": "logitech"}
+        serving.result()
 
 
 def test_a_port_that_vanishes_is_an_oserror_and_leaves_no_descriptor():
@@ -216,6 +243,7 @@ def plug(monkeypatch):
 @pytest.mark.parametrize(
     ("protocol", "line"), [("wheel", (1200, 7, "N")), ("sun", (1200, 8, "N")), ("mm", (1200, 8, "O"))]
 )
+@pytest.mark.slow
 def test_a_named_mouse_gets_its_line_settings_and_a_reset(plug, protocol, line):
     greeting = b"MZ@\0\0\0" + plug_and_play(b"MSH0001") if protocol == "wheel" else b""
     wire = Wire(1200, greeting, lambda: packet(protocol, 1, 2))
@@ -226,6 +254,7 @@ def test_a_named_mouse_gets_its_line_settings_and_a_reset(plug, protocol, line):
 
 
 @pytest.mark.parametrize(("greeting", "protocol"), [(b"M", "microsoft"), (b"M3", "logitech")])
+@pytest.mark.slow
 def test_auto_resets_a_mouse_and_reads_its_id(plug, greeting, protocol):
     wire = Wire(1200, greeting)
     with plug(wire) as device:
@@ -235,12 +264,14 @@ def test_auto_resets_a_mouse_and_reads_its_id(plug, greeting, protocol):
 
 
 @pytest.mark.parametrize("protocol", ["sun", "mousesystems", "mm"])
+@pytest.mark.slow
 def test_auto_finds_a_mouse_without_an_id_that_is_already_rolling(plug, protocol):
     with plug(Wire(1200, talk=lambda: packet(protocol, -1, -2))) as device:
         assert set(read_motion(device, 10)) == {(-1, -2, 0)}
         assert device.settings == {"protocol": protocol}
 
 
+@pytest.mark.slow
 def test_auto_waits_out_the_reset_of_a_nano_on_a_plain_adapter(plug):
     ball = ArcadeBall()
     wire = Wire(500_000, talk=lambda: ball.move(1) if (1200, 8, "N", True, True) in wire.states else b"")
@@ -253,6 +284,7 @@ def test_auto_waits_out_the_reset_of_a_nano_on_a_plain_adapter(plug):
     ("protocol", "path", "vendor"),
     [("auto", "/dev/ttyACM0", 0), ("auto", "COM7", 0x1B4F), ("arcade", "/dev/ttyUSB0", 0)],
 )
+@pytest.mark.slow
 def test_a_leonardo_is_never_probed(plug, protocol, path, vendor):
     wire = Wire(500_000)
     with plug(wire, protocol, path, vendor) as device:

@@ -1,5 +1,6 @@
 import ctypes
 import ctypes.util
+import json
 import random
 import resource
 from contextlib import closing, contextmanager
@@ -8,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 from hidtools.cli.replay import HIDReplay
 
-from rigs import require
+from rigs import invoke, require
 from rigs.hid_samples import (
     COMPOSITE,
     END,
@@ -95,6 +96,7 @@ def test_a_devices_name_cannot_add_lines(path):
     assert played(path)[0] == [Report(0, 1)]
 
 
+@pytest.mark.rig
 def test_libevemu_reads_the_description_and_the_events(path, capfd):
     require("evemu-play")
     record(path, [Report(5.0, 3, -4, buttons=4), Report(6.5, wheel=1, pan=-1, twist=2)])
@@ -136,6 +138,21 @@ def test_raw_hid_comes_back_through_us_and_through_hid_replay(monkeypatch, path)
     HIDReplay(path).inject_events()
     assert made == [("Raw ball", (5, 0x056E, 0x01AC), COMPOSITE)]
     assert list(map(bytes, injected)) == sent
+
+
+def test_the_commands_replay_raw_hid_to_the_very_same_orientation(monkeypatch, path):
+    rng = random.Random(7)
+    sent = [ball_report(rng.randint(-300, 300), rng.randint(-300, 300)) for _ in range(50)]
+    live = "--device", "hid:/dev/hidraw90", "--counts-per-turn", 777.7, "--reports", 50
+
+    def orientations(*words):
+        fake_hidapi(monkeypatch).queue.extend(sent)
+        return [json.loads(line)["q"] for line in invoke(*words).stdout.splitlines()]
+
+    assert orientations("record", path, *live) == []
+    assert "\nR: " in path.read_text()
+    replayed = orientations("stream", "--device", f"replay:{path}")
+    assert len(replayed) == 50 and replayed == orientations("stream", *live)
 
 
 def test_keys_that_share_the_pointers_report_are_not_written(monkeypatch, path):

@@ -159,6 +159,7 @@ def test_hidden_buttons_need_both_the_ids_and_the_layout(ids, parts, report, exp
     assert button_numbers(decoder.decode(bytes.fromhex(report), 0).buttons) == expected
 
 
+@pytest.mark.slow
 def test_damaged_descriptors_and_random_reports_decode_or_are_refused():
     rng = random.Random(3)
     decoded = 0

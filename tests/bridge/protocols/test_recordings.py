@@ -141,6 +141,7 @@ def play(*chunks, into=None):
 @each_format
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+@pytest.mark.slow
 def test_every_format_plays_however_it_is_saved_and_cut(text, encoding, newline):
     for chunks in cuttings(text.replace("\n", newline).encode(encoding)):
         reports, reader = play(*chunks)
@@ -180,6 +181,7 @@ def test_of_several_devices_the_first_pointer_to_report_is_played():
 
 
 @each_format
+@pytest.mark.slow
 def test_cut_at_any_byte_it_plays_whole_reports_only_and_warns(text):
     data = text.encode()
     played = set()

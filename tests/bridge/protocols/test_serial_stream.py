@@ -5,7 +5,6 @@ import pytest
 from rigs import cuttings
 from rigs.serial_line import ArcadeBall
 from rigs.serial_mouse import MICE, motion, packet, packets, plug_and_play, stroke
-from trackball_bridge.errors import TrackballError
 from trackball_bridge.protocols.report import Report
 from trackball_bridge.protocols.serial_protocols import NAMES
 from trackball_bridge.protocols.serial_stream import SerialDecoder
@@ -124,8 +123,3 @@ def test_random_bytes_break_nothing_and_a_stroke_after_them_is_decoded(protocol)
         data = b"".join(ball.move(*m[:2]) for m in moves) if sender == "arcade" else packets(sender, moves)
         noise = [rng.randbytes(rng.randrange(40)) for _ in range(20)]
         assert motion(decode(protocol, *noise, data)[1])[-9:] == [move[:3] for move in moves[3:]]
-
-
-def test_an_unknown_name_is_refused_with_the_known_ones():
-    with pytest.raises(TrackballError, match=r"'ps2'.*microsoft"):
-        SerialDecoder("ps2")
