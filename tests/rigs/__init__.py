@@ -1,5 +1,6 @@
 """Real parts to test against, and the helpers that all tests share."""
 
+import math
 import os
 import random
 import shutil
@@ -29,6 +30,35 @@ def wait_for(condition, timeout=30.0):
         assert time.monotonic() < deadline, f"still false after {timeout} s: {condition}"
         time.sleep(0.01)
     return value
+
+
+def degrees_off(orientation, expected):
+    """The angle between our (w, x, y, z) and SciPy's Rotation, or a rotation vector in degrees."""
+    from scipy.spatial.transform import Rotation
+
+    if not isinstance(expected, Rotation):
+        expected = Rotation.from_rotvec(expected, degrees=True)
+    w, x, y, z = orientation
+    return math.degrees((Rotation.from_quat([x, y, z, w]) * expected.inv()).magnitude())
+
+
+def rolled(moves, counts_per_turn):
+    """SciPy's account of a ball that sends these (dx, dy), one after another."""
+    from scipy.spatial.transform import Rotation
+
+    total = Rotation.identity()
+    for dx, dy in moves:
+        total = Rotation.from_rotvec([math.tau * count / counts_per_turn for count in (dy, dx, 0)]) * total
+    return total
+
+
+def invoke(*words, input=None):
+    """Run a command of the bridge in this process. Anything but an exit is raised."""
+    from click.testing import CliRunner
+
+    from trackball_bridge.commands import cli
+
+    return CliRunner().invoke(cli, list(map(str, words)), input=input, catch_exceptions=False)
 
 
 def cuttings(data, seed=0):

@@ -2,7 +2,6 @@
 
 import os
 import signal
-import sys
 from pathlib import Path
 
 import click
@@ -23,9 +22,11 @@ class _ViewByDefault(click.Group):
         return super().parse_args(ctx, args if is_command or first in _OWN_OPTIONS else ["view", *args])
 
     def invoke(self, ctx: click.Context) -> object:
-        """Ctrl-C and a closed pipe are ordinary endings."""
+        """An expected failure is a message. Ctrl-C and a closed pipe are ordinary endings."""
         try:
             return super().invoke(ctx)
+        except TrackballError as problem:
+            raise click.ClickException(f"{problem.cause}\n{problem.cure}".rstrip()) from None
         except (KeyboardInterrupt, BrokenPipeError) as ending:
             os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or the last flush would block, or fail again
             ctx.exit(_INTERRUPTED if isinstance(ending, KeyboardInterrupt) else 0)
@@ -46,8 +47,4 @@ for _module in (stream, devices, calibrate, record, spacenav, setup, doctor):
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that sockets and files are put away
-    try:
-        cli.main(prog_name="trackball")
-    except TrackballError as problem:
-        click.echo(f"Error: {problem.cause}\n{problem.cure}".rstrip(), err=True)
-        sys.exit(1)
+    cli.main(prog_name="trackball")

@@ -1,0 +1,56 @@
+"""Nothing is installed here. tests/usb installs the rules, and sees what udev makes of them."""
+
+from dataclasses import replace
+
+import pytest
+
+from rigs import ROOT, invoke
+from trackball_bridge.devices.device import DeviceInfo
+from trackball_bridge.system import changes, rules
+
+HOSTILE = 'Ball", RUN+="/bin/evil $(x) \\'
+BALL = DeviceInfo("evdev", "/nowhere/event1", HOSTILE, "usb", 0x1209, 0xAB, serial=HOSTILE, port="1-2:1.0")
+
+
+@pytest.fixture(autouse=True)
+def applied(monkeypatch, tmp_path):
+    done = []
+    monkeypatch.setattr(changes, "apply", done.extend)
+    monkeypatch.setattr(changes, "_TMPFILES", tmp_path / "tmpfiles.conf")
+    monkeypatch.setattr(rules, "FOLDER", tmp_path)
+    return done
+
+
+def test_the_shipped_rules_are_those_of_the_table():
+    assert (ROOT / "udev" / rules.KNOWN).read_text() == rules.generated(), "run `make rules`"
+
+
+@pytest.mark.parametrize(("answer", "installs"), [("y\n", True), ("n\n", False), ("\n", False), ("", False)])
+def test_rules_are_shown_and_installed_only_after_a_yes(applied, answer, installs):
+    output = invoke("setup", input=answer).output
+    assert rules.shipped() in output and "udevadm trigger" in output
+    assert [change.text for change in applied if change.text] == [rules.shipped()] * installs
+
+
+@pytest.mark.parametrize("driver", ["evdev", "serial"])
+def test_what_a_device_calls_itself_reaches_no_rule_and_no_command(plugged, applied, driver):
+    plugged.append(replace(BALL, driver=driver))
+    assert invoke("setup", "-y", "-d", "ball").exit_code == 0
+    everything = repr(applied)
+    assert '"00ab"' in everything and "evil" not in everything and "MODE" not in everything
+    assert ("ID_MM_DEVICE_IGNORE" in everything) == (driver == "serial")
+
+
+def test_no_rule_is_made_for_a_node_with_keys(plugged, applied):
+    plugged.append(replace(BALL, keyboard=True))
+    result = invoke("setup", "-y", "-d", "ball")
+    assert result.exit_code == 1 and "--capture" in result.stderr and not applied
+
+
+def test_removal_touches_only_our_files(applied, tmp_path):
+    assert "Nothing is installed" in invoke("setup", "--remove").output
+    ours = [tmp_path / rules.KNOWN, tmp_path / rules.for_device(BALL)[0]]
+    for file in (*ours, tmp_path / "71-other.rules"):
+        file.touch()
+    invoke("setup", "--remove", input="y\n")
+    assert [change.command[1] for change in applied if change.command[0] == "rm"] == list(map(str, ours))
