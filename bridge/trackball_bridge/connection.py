@@ -11,6 +11,7 @@ from .controls import ALL_ACTIONS
 from .devices.mock import MockDevice
 from .events import Backlog, Event
 from .hub import Hub, Inputs
+from .reader import PointerMode
 from .rotation.arcball import Arcball
 from .rotation.quaternion import Quaternion
 
@@ -75,6 +76,23 @@ class Connection:
     def lost(self) -> int:
         """How often the kernel or the wire has lost a report."""
         return self._hub.lost
+
+    @property
+    def pointer(self) -> PointerMode:
+        """What a ball that is also the desktop's pointer does. It may be set, as your window's focus changes.
+
+        "share": it turns and moves the cursor; "grab": it only turns; "release": it only moves the cursor.
+        """
+        return self._hub.pointer
+
+    @pointer.setter
+    def pointer(self, mode: PointerMode) -> None:
+        self._hub.pointer = mode
+
+    @property
+    def echoing(self) -> bool:
+        """Whether to ignore your window's mouse: its events may be the desktop's copy of the ball's."""
+        return self._hub.echoing
 
     def events(self, timeout: float | None = None) -> Iterator[Event]:
         """The events since connecting that no iterator has yielded yet, and then new ones as they come.
