@@ -21,6 +21,22 @@ _AHEAD = 6
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)  # odd, so multiplying by it keeps different keys different
 
 
+class Pile:
+    """An array that grows. Freeing thousands of small ones, once joined, would hold the GIL."""
+
+    def __init__(self, dtype: type, *row_shape: int) -> None:
+        self.rows: Array = np.empty((0, *row_shape), dtype)
+        self._room = self.rows
+
+    def add(self, rows: Array) -> None:
+        start, stop = len(self.rows), len(self.rows) + len(rows)
+        if stop > len(self._room):
+            self._room = np.empty((2 * stop, *self.rows.shape[1:]), self.rows.dtype)
+            self._room[:start] = self.rows
+        self._room[start:stop] = rows
+        self.rows = self._room[:stop]
+
+
 def blocks(count: int) -> Iterator[slice]:
     return (slice(start, min(start + BLOCK, count)) for start in range(0, count, BLOCK))
 
@@ -49,6 +65,15 @@ def pick(rows: Array, indices: Array) -> Array:
     for block in blocks(len(flat)):
         rows.take(flat[block], axis=0, out=picked[block], mode="clip")
     return picked.reshape(indices.shape + rows.shape[1:])
+
+
+def runs(starts: Array, lengths: Array, step: int = 1) -> Array:
+    """Ranges of `lengths[i]` numbers from `starts[i]`, end to end."""
+    starts, lengths = starts[lengths > 0], lengths[lengths > 0]
+    steps = np.full(lengths.sum(), step)
+    lasts = starts + (lengths - 1) * step
+    steps[lengths.cumsum() - lengths] = starts - np.r_[0, lasts[:-1]]
+    return steps.cumsum(out=steps)
 
 
 def columns(rows: Array) -> Array:
@@ -89,6 +114,11 @@ def group(keys: Array) -> tuple[Array, Array]:
     for block in blocks(len(keys)):
         leaders[block] = numbers.take(leaders[block])
     return np.concatenate(places), leaders
+
+
+def distinct(values: Array) -> Array:
+    """`np.unique` for integers."""
+    return np.sort(values[group(values.astype(np.uint64))[0]])
 
 
 def group_rows(first: Array, *others: Array) -> tuple[Array, Array]:

@@ -7,12 +7,12 @@ import numpy as np
 
 from .arrays import Array, blocks, bounds, columns, dot, group_cells, group_rows, pick, unit
 from .limits import Unreadable
-from .mesh import ENDS, PER_VERTEX, Mesh
+from .mesh import ENDS, PER_VERTEX, Mesh, select
 from .model import Model, Part, Up
 from .normals import crease_normals
 from .source import Source
 
-WHITE = (1.0, 1.0, 1.0, 1.0)
+_WHITE = (1.0, 1.0, 1.0, 1.0)
 _MOST_COLORS = 16  # beyond this, plain colours become vertex colours, to save draw calls
 _WELD = 1 / 2_000_003  # of a mesh's extent
 
@@ -30,10 +30,10 @@ def assemble(meshes: list[Mesh], source: Source, up: Up) -> Model:
     radius = half * max(_reach(mesh.positions, centre, half) for mesh in meshes) or 1.0
     meshes[:] = (_fitted(mesh, centre, radius, up) for mesh in meshes)
     x, y, z = (high - low).tolist()
-    return Model(source.path.name, tuple(map(finished, meshes)), (x, y, z), tuple(source.warnings))
+    return Model(source.path.name, tuple(map(_finished, meshes)), (x, y, z), tuple(source.warnings))
 
 
-def finished(mesh: Mesh) -> Part:
+def _finished(mesh: Mesh) -> Part:
     """A fitted mesh as a Part, with normals if it needs them."""
     if mesh.kind == "triangles" and mesh.normals is None:
         mesh = _shaded(mesh)
@@ -46,7 +46,7 @@ def finished(mesh: Mesh) -> Part:
         None if mesh.colors is None else np.ascontiguousarray(mesh.colors, np.uint8),
         None if mesh.uv is None else np.ascontiguousarray(mesh.uv, np.float32),
         mesh.texture,
-        mesh.color or (None if uncolored else WHITE),
+        mesh.color or (None if uncolored else _WHITE),
     )
 
 
@@ -69,9 +69,9 @@ def _mended(mesh: Mesh, source: Source) -> Mesh:
         used = np.zeros(count, bool)
         used[mesh.indices] = True
         if mesh.kind == "points":
-            mesh = mesh.select(np.flatnonzero(used))
+            mesh = select(mesh, np.flatnonzero(used))
         elif not used.all():
-            mesh = mesh.select(np.flatnonzero(used), pick(used.cumsum() - 1, mesh.elements()))
+            mesh = select(mesh, np.flatnonzero(used), pick(used.cumsum() - 1, mesh.elements()))
     if mesh.normals is not None:
         lengths = dot(mesh.normals.T, mesh.normals.T)
         if mesh.kind == "lines" or not (np.isfinite(lengths) & (lengths > 0)).all():
@@ -112,7 +112,7 @@ def _welded(mesh: Mesh) -> Mesh:
     """Bare triangles with one vertex at each place. `_shaded` sees to those with colours or a texture."""
     if mesh.kind != "triangles" or any(array is not None for array in (mesh.normals, mesh.colors, mesh.uv)):
         return mesh
-    return mesh.select(*_weld(mesh))
+    return select(mesh, *_weld(mesh))
 
 
 def _weld(mesh: Mesh) -> tuple[Array, Array]:
@@ -146,12 +146,12 @@ def _shaded(mesh: Mesh) -> Mesh:
     paint = [array for array in (mesh.colors, mesh.uv) if array is not None]
     if not paint:
         sources, normals, triangles = crease_normals(mesh.positions, mesh.elements())
-        return replace(mesh.select(sources, triangles), normals=normals)
+        return replace(select(mesh, sources, triangles), normals=normals)
     # Smooth across the seams of colour and texture, then split the vertices there again.
     vertices, triangles = _weld(mesh)
     _, normals, triangles = crease_normals(pick(mesh.positions, vertices), triangles)
     old, new = mesh.elements().reshape(-1), triangles.reshape(-1)
     words = (word for array in paint for word in pick(array, old).view(np.uint32).T)
     corners, numbers = group_rows(new, *words)
-    split = mesh.select(pick(old, corners), numbers.reshape(-1, 3))
+    split = select(mesh, pick(old, corners), numbers.reshape(-1, 3))
     return replace(split, normals=pick(normals, pick(new, corners)))

@@ -6,6 +6,7 @@ LIMITS = {
     "triangles": 100_000_000,
     "faces": 100_000_000,
     "vertices": 300_000_000,
+    "vertices with no data": 10_000_000,  # glTF fills them with zeros
     "placed parts": 500_000,
     "unpacked bytes": 4_000_000_000,
     "times its size when unpacked": 250,

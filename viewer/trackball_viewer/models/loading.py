@@ -39,10 +39,20 @@ def load(path: str | os.PathLike[str], up: Up | None = None) -> Model:
     except MemoryError:
         problem = Unreadable("there is not enough memory for it", "Close other programs, or simplify it.")
     except Exception as error:  # a damaged file can trip a parser or a decoder at any point
-        detail = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
-        cause = f"it is damaged, or is not {path.suffix[1:].upper()} ({detail[:120]})"
+        cause = f"it is damaged, or is not {path.suffix[1:].upper()} ({_symptom(error)[:120]})"
         raise _named(path, Unreadable(cause)) from error
     raise _named(path, problem)
+
+
+def _symptom(error: Exception) -> str:
+    match error:
+        case KeyError(args=[str() as name]):
+            return f'"{name}" is missing'
+        case LookupError():
+            return "a number is out of range"
+        case TypeError() | AttributeError():
+            return "a value is of the wrong type"
+    return str(error).rstrip(".") or type(error).__name__
 
 
 def _named(path: Path, problem: Unreadable) -> TrackballError:

@@ -1,12 +1,12 @@
 """What a reader hands over: geometry as the file has it, unchecked and in the file's units."""
 
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 
 from .arrays import Array, pick
-from .model import Color, Kind
+from .model import Color, Kind, Part
 
 ENDS: dict[Kind, int] = {"points": 1, "lines": 2, "triangles": 3}
 PER_VERTEX = ("positions", "normals", "colors", "uv")
@@ -36,18 +36,12 @@ class Mesh:
             return self.indices
         return np.arange(len(self) * ENDS[self.kind], dtype=np.uint32).reshape(-1, ENDS[self.kind])
 
-    def select(self, vertices: Array, indices: Array | None = None) -> Self:
-        """A mesh of these vertices, joined by new `indices`."""
-        arrays = {name: getattr(self, name) for name in PER_VERTEX}
-        picked = {name: pick(array, vertices) for name, array in arrays.items() if array is not None}
-        return replace(self, indices=indices, **picked)  # type: ignore[arg-type]
-
-    def unshared(self) -> Self:
+    def unshared(self) -> "Mesh":
         """With a vertex of its own at each corner. A corner whose vertex does not exist stays that way."""
         corners = self.elements().reshape(-1)
         known = (corners >= 0) & (corners < len(self.positions))
         indices = None if known.all() else np.where(known, np.arange(len(corners)), -1).reshape(len(self), -1)
-        return self.select(corners, indices)
+        return select(self, corners, indices)
 
     def moved(self, matrix: Array) -> Self:
         """Transformed by a 4×4 matrix for column vectors."""
@@ -60,3 +54,13 @@ class Mesh:
         return replace(
             self, positions=self.positions @ linear.T + matrix[:3, 3], indices=indices, normals=normals
         )
+
+
+Shape = TypeVar("Shape", Mesh, Part)
+
+
+def select(shape: Shape, vertices: Array, indices: Array | None = None) -> Shape:
+    """Only these vertices, joined by new `indices`."""
+    arrays = {name: getattr(shape, name) for name in PER_VERTEX}
+    picked = {name: pick(array, vertices) for name, array in arrays.items() if array is not None}
+    return replace(shape, indices=indices, **picked)  # type: ignore[arg-type]

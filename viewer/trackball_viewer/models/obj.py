@@ -1,5 +1,6 @@
 """Wavefront OBJ, and the colours and textures of its MTL files."""
 
+import os
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
@@ -7,12 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from trackball_bridge.text import decode
-
-from .arrays import BLOCK, Array, group_rows, pick
+from .arrays import Array, Pile, group_rows, pick
 from .colors import from_the_top, rgba
 from .limits import Unreadable
-from .mesh import Mesh
+from .mesh import Mesh, select
 from .model import Color, Kind
 from .polygons import segments, triangulate
 from .rows import ragged, table, whole
@@ -38,18 +37,15 @@ class _Material:
 
 def read(source: Source) -> list[Mesh]:
     parser = _Parser()
-    with source.text() as text:
-        line = ""
-        for number, piece in enumerate(text, 1):
-            line = f"{line[:-2]} {piece}" if line.endswith("\\\n") else piece
-            if not line.endswith("\\\n"):
-                parser.feed(line)
-            if number % BLOCK == 0:
-                parser.flush()
-    if _UNFINISHED.fullmatch(line.rstrip(" ")):
+    line = ""
+    for piece in source.pieces():
+        # A backslash continues a line, perhaps into the next piece.
+        *lines, line = (line + piece).replace("\\\n", " ").split("\n")
+        parser.feed(lines)
+    if _UNFINISHED.fullmatch(line.rstrip()):
         raise Unreadable("it is cut short in the middle of a line")
-    parser.flush()
-    vertices, uv, normals = (np.concatenate(parser.vectors[keyword]) for keyword in _WIDTHS)
+    parser.feed([line])
+    vertices, uv, normals = (parser.vectors[keyword].rows for keyword in _WIDTHS)
     colored = ~np.isnan(vertices[:, 5])
     colors = rgba(np.where(colored[:, None], vertices[:, 3:], np.nan)) if colored.any() else None
     points = Mesh("points", vertices[:, :3].copy(), colors=colors)
@@ -57,8 +53,8 @@ def read(source: Source) -> list[Mesh]:
         return [replace(points, normals=normals if len(normals) == len(vertices) else None)]
     materials = _materials(source, parser.libraries)
     meshes = []
-    for (name, kind, _), found in parser.elements.items():
-        corners, sizes = map(np.concatenate, zip(*found, strict=True))
+    for (name, kind, _), piles in parser.elements.items():
+        corners, sizes = (pile.rows for pile in piles)
         material = materials.get(name, _Material())
         mesh = _mesh(
             source, replace(points, kind=kind), corners, sizes, uv if material.image else uv[:0], normals
@@ -68,47 +64,46 @@ def read(source: Source) -> list[Mesh]:
 
 
 class _Parser:
-    """Sorts lines by what they hold, and now and then converts them in bulk."""
+    """Sorts lines by what they hold, and converts them in bulk."""
 
     def __init__(self) -> None:
-        self.vectors: dict[str, list[Array]] = {keyword: [] for keyword in _WIDTHS}
-        self.elements: dict[_Batch, list[tuple[Array, Array]]] = defaultdict(list)
+        self.vectors = {keyword: Pile(float, width) for keyword, width in _WIDTHS.items()}
+        self.elements: dict[_Batch, tuple[Pile, Pile]] = defaultdict(lambda: (Pile(np.int32, 3), Pile(int)))
         self.libraries: list[str] = []
         self._material = ""
         self._counts = dict.fromkeys(_WIDTHS, 0)
-        self._vector_lines: dict[str, list[str]] = {keyword: [] for keyword in _WIDTHS}
-        self._element_lines: dict[_Batch, list[str]] = defaultdict(list)
 
-    def feed(self, line: str) -> None:
-        if len(words := line.split(None, 1)) < 2:
-            return
-        keyword, rest = words
-        if keyword in _WIDTHS:
-            self._vector_lines[keyword].append(rest.partition("#")[0])
-            self._counts[keyword] += 1
-        elif keyword in _KINDS and (rest := rest.partition("#")[0]):
-            corner = rest.split(None, 1)[0]
-            slashes = "//" if "//" in corner else ("", "/", "/ /")[corner.count("/")]
-            if "-" in rest:
-                rest = " ".join(map(self._from_the_start, rest.split()))
-            self._element_lines[self._material, _KINDS[keyword], slashes].append(rest)
-        elif keyword == "usemtl":
-            self._material = rest.strip()
-        elif keyword == "mtllib":
-            self.libraries.append(rest.strip())
+    def feed(self, lines: list[str]) -> None:
+        vectors: dict[str, list[str]] = defaultdict(list)
+        elements: dict[_Batch, list[str]] = defaultdict(list)
+        for line in lines:
+            if len(words := line.split(None, 1)) < 2:
+                continue
+            keyword, rest = words
+            if keyword in _WIDTHS:
+                vectors[keyword].append(rest.partition("#")[0])
+                self._counts[keyword] += 1
+            elif keyword in _KINDS and (rest := rest.partition("#")[0]):
+                corner = rest.split(None, 1)[0]
+                slashes = "//" if "//" in corner else ("", "/", "/ /")[min(corner.count("/"), 2)]
+                if "-" in rest:
+                    rest = " ".join(map(self._from_the_start, rest.split()))
+                elements[self._material, _KINDS[keyword], slashes].append(rest)
+            elif keyword == "usemtl":
+                self._material = rest.strip()
+            elif keyword == "mtllib":
+                self.libraries.append(rest.strip())
+        for keyword, alike in vectors.items():
+            self.vectors[keyword].add(table(*ragged(alike), _WIDTHS[keyword]))
+        for batch, alike in elements.items():
+            corners, sizes = _corners(alike, batch[2].count("/") + 1)
+            self.elements[batch][0].add(corners)
+            self.elements[batch][1].add(sizes)
 
     def _from_the_start(self, corner: str) -> str:
         """Negative numbers count back from the latest vertex."""
         pairs = zip(corner.split("/"), self._counts.values(), strict=False)
         return "/".join(str(count + 1 + int(word)) if word.startswith("-") else word for word, count in pairs)
-
-    def flush(self) -> None:
-        for keyword, lines in self._vector_lines.items():
-            self.vectors[keyword].append(table(*ragged(lines), _WIDTHS[keyword]))
-            lines.clear()
-        for batch, lines in self._element_lines.items():
-            self.elements[batch].append(_corners(lines, batch[2].count("/") + 1))
-        self._element_lines.clear()
 
 
 def _corners(lines: list[str], width: int) -> tuple[Array, Array]:
@@ -138,7 +133,7 @@ def _mesh(source: Source, vertices: Mesh, corners: Array, sizes: Array, uv: Arra
     if not known.any():
         return replace(vertices, indices=position[places])
     return replace(
-        vertices.select(position[firsts], np.where(known, numbers.astype(int), -1)[places]),
+        select(vertices, position[firsts], np.where(known, numbers.astype(int), -1)[places]),
         uv=np.nan_to_num(pick(uv, others[0][firsts])) if has_uv else None,
         normals=pick(normals, others[1][firsts]) if has_normals else None,
     )
@@ -160,7 +155,7 @@ def _materials(source: Source, libraries: list[str]) -> dict[str, _Material]:
     for library in dict.fromkeys(libraries):
         # The line holds one name with spaces in it, or several names.
         for name in [library] if source.find(library) else re.split(r"(?i)(?<=\.mtl)\s+", library):
-            if path := source.find(name):
+            if (path := source.find(name)) and os.access(path, os.R_OK):
                 materials |= _library(path)
             else:
                 source.warn(f"The material file {name} is missing.")
@@ -170,10 +165,11 @@ def _materials(source: Source, libraries: list[str]) -> dict[str, _Material]:
 def _library(path: Path) -> dict[str, _Material]:
     materials: dict[str, _Material] = {}
     material = _Material()
-    for keyword, rest in re.findall(r"(?m)^[ \t]*(\w+)[ \t]+(\S.*)", decode(path.read_bytes())):
+    statements = (line.strip().split(None, 1) for line in Source(path).lines())
+    for keyword, rest in (words for words in statements if len(words) == 2):
         match keyword.lower():
             case "newmtl":
-                material = materials[rest.strip()] = _Material()
+                material = materials[rest] = _Material()
             case "kd" if not np.isnan(rgb := np.resize(ragged([rest])[0][:3], 3)).any():
                 red, green, blue = (rgb / (255 if rgb.max() > 2 else 1)).clip(0, 1).tolist()
                 material.color = (red, green, blue, 1.0)
@@ -183,7 +179,7 @@ def _library(path: Path) -> dict[str, _Material]:
                 if 0 < value < 1:
                     material.opacity = value if which == "d" else 1 - value
             case "map_kd":
-                _read_map(material, rest.strip(), path.parent)
+                _read_map(material, rest, path.parent)
     return materials
 
 

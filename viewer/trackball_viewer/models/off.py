@@ -4,33 +4,32 @@ import re
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, runs
 from .colors import PLAIN, rgba
 from .limits import Unreadable, check_limit, cut_short
 from .mesh import Mesh
 from .polygons import faces
-from .rows import data_lines, fields, next_lines, runs, table, whole
+from .rows import data_lines, fields, next_lines, table, whole
 from .source import Source
 
 _KEYWORD = re.compile(r"(?:(?P<prefix>(?:ST)?[CN]{0,2}4?n?)OFF)?\s*(?P<rest>.*)")
 
 
 def read(source: Source) -> list[Mesh]:
-    with source.text() as text:
-        lines = data_lines(text)
-        header = _KEYWORD.match(next(lines, ""))
-        assert header
-        prefix, rest = header["prefix"] or "", header["rest"]
-        if "4" in prefix or "n" in prefix or rest.startswith("BINARY"):
-            raise Unreadable("only text OFF in three dimensions is supported", "Convert it to PLY.")
-        counts = re.match(r"(\d+)\s+(\d+)\b", rest or next(lines, ""))
-        if not counts:
-            raise Unreadable("it does not start with OFF and the numbers of vertices and faces")
-        vertex_count, face_count = map(int, counts.groups())
-        check_limit(vertex_count, "vertices")
-        check_limit(face_count, "faces")
-        points = _points(*next_lines(lines, vertex_count, "vertices"), "N" in prefix, "ST" in prefix)
-        numbers, lengths = next_lines(lines, face_count, "faces")
+    lines = data_lines(source.lines())
+    header = _KEYWORD.match(next(lines, ""))
+    assert header
+    prefix, rest = header["prefix"] or "", header["rest"]
+    if "4" in prefix or "n" in prefix or rest.startswith("BINARY"):
+        raise Unreadable("only text OFF in three dimensions is supported", "Convert it to PLY.")
+    counts = re.match(r"(\d+)\s+(\d+)\b", rest or next(lines, ""))
+    if not counts:
+        raise Unreadable("it does not start with OFF and the numbers of vertices and faces")
+    vertex_count, face_count = map(int, counts.groups())
+    check_limit(vertex_count, "vertices")
+    check_limit(face_count, "faces")
+    points = _points(*next_lines(lines, vertex_count, "vertices"), "N" in prefix, "ST" in prefix)
+    numbers, lengths = next_lines(lines, face_count, "faces")
     if not face_count:
         return [points]
     starts = lengths.cumsum() - lengths

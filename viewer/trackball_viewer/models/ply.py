@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, runs
 from .colors import from_the_top, rgba
 from .limits import Unreadable
-from .mesh import Mesh
+from .mesh import Mesh, select
 from .ply_records import Element, read_elements
 from .polygons import faces, strip, triangulate
-from .rows import runs, whole
+from .rows import whole
 from .source import Source
 
 
@@ -66,7 +66,7 @@ def _textured(points: Mesh, face: Element, textures: list[Array | None]) -> list
     places, owners = triangulate(points.positions, corners, sizes)
     known = (corners >= 0) & (corners < len(points.positions))
     places = np.where(known[places], places, -1)
-    surface = Mesh("triangles", points.select(corners).positions, uv=from_the_top(uv))
+    surface = Mesh("triangles", select(points, corners).positions, uv=from_the_top(uv))
     numbers = face.values.get("texnumber", np.zeros(len(sizes)))[owners].clip(0, len(textures) - 1)
     return [
         replace(surface, indices=places[numbers == n], texture=texture) for n, texture in enumerate(textures)

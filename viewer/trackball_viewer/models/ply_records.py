@@ -2,16 +2,18 @@
 
 import re
 import struct
+from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, runs
 from .limits import Unreadable, check_limit, cut_short
-from .rows import data_lines, next_lines, runs, whole
-from .source import Source
+from .rows import data_lines, next_lines, whole
+from .source import Source, contents
 
 _TYPES = {
     "char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4",
@@ -49,14 +51,13 @@ class Element:
 
 def read_elements(source: Source) -> tuple[dict[str, Element], list[str]]:
     """(the elements that have records, by name; the texture files that the header names)"""
-    with source.text() as text:
-        order, elements, images = _header(iter(text))
-        if order == "=":
-            lines = data_lines(text)
-            for element in elements:
-                _read_text(element, lines)
-    if order != "=":
-        data = source.path.read_bytes()
+    lines = source.lines()
+    order, elements, images = _header(lines)
+    if order == "=":
+        for element in elements:
+            _read_text(element, data_lines(lines))
+    else:
+        data = contents(source.path)
         end = _END.search(data)
         offset = end.end() if end else len(data)
         for element in elements:
@@ -71,7 +72,7 @@ def _header(lines: Iterator[str]) -> tuple[str, list[Element], list[str]]:
     for line in lines:
         match line.lower().split():
             case ["format", name, *_]:
-                order = _ORDERS[name]
+                order = _known(name, _ORDERS, "format")
             case ["comment", "texturefile", _, *_]:
                 images.append(line.split(None, 2)[2].strip())
             case ["element", name, count]:
@@ -87,9 +88,13 @@ def _header(lines: Iterator[str]) -> tuple[str, list[Element], list[str]]:
 
 
 def _type(name: str, order: str) -> np.dtype[Any]:
-    if name not in _TYPES:
-        raise Unreadable(f"its header has the unknown type {name}")
-    return np.dtype(order + _TYPES[name])
+    return np.dtype(order + _known(name, _TYPES, "type"))
+
+
+def _known(name: str, meanings: dict[str, str], what: str) -> str:
+    if name not in meanings:
+        raise Unreadable(f"its header has the unknown {what} {name[:40]}")
+    return meanings[name]
 
 
 def _read_text(element: Element, lines: Iterator[str]) -> None:
@@ -108,7 +113,7 @@ def _read_text(element: Element, lines: Iterator[str]) -> None:
         starts = starts + sizes + 1
 
 
-def _read_binary(element: Element, data: bytes, offset: int) -> int:
+def _read_binary(element: Element, data: memoryview, offset: int) -> int:
     """Returns the offset after the element. Nearly always, every record is laid out as the first is."""
     layout: list[tuple[Any, ...]] = []
     sizes = {}
@@ -133,18 +138,19 @@ def _read_binary(element: Element, data: bytes, offset: int) -> int:
     return offset + records.nbytes
 
 
-def _read_uneven(element: Element, data: bytes, offset: int) -> int:
-    found = np.fromiter(_walk(element, data, offset), (np.int64, 2)).reshape(element.count, -1, 2)
+def _read_uneven(element: Element, data: memoryview, offset: int) -> int:
+    found = np.reshape(array("q", chain.from_iterable(_walk(element, data, offset))), (element.count, -1, 2))
     for (name, (item, size_type)), (starts, sizes) in zip(
         element.properties.items(), found.transpose(1, 2, 0), strict=True
     ):
-        element.values[name] = np.frombuffer(data, np.uint8)[runs(starts, sizes * item.itemsize)].view(item)
+        at_each_byte: Array = np.ndarray(len(data) - item.itemsize + 1, item, data, strides=(1,))
+        element.values[name] = at_each_byte[runs(starts, sizes, item.itemsize)]
         if size_type:
             element.sizes[name] = sizes
     return int(starts[-1] + sizes[-1] * item.itemsize)
 
 
-def _walk(element: Element, data: bytes, offset: int) -> Iterator[tuple[int, int]]:
+def _walk(element: Element, data: memoryview, offset: int) -> Iterator[tuple[int, int]]:
     """Where each property of each record starts, and how many values it has."""
     steps = [
         (item.itemsize, size_type and struct.Struct(size_type.str[0].replace("|", "<") + size_type.char))

@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 from mapbox_earcut import triangulate_float64
 
-from .arrays import Array, blocks, pick
+from .arrays import Array, blocks, distinct, pick, runs
 from .mesh import Mesh
-from .rows import runs
 
 
 def triangulate(positions: Array, corners: Array, sizes: Array) -> tuple[Array, Array]:
@@ -17,7 +16,7 @@ def triangulate(positions: Array, corners: Array, sizes: Array) -> tuple[Array, 
     """
     starts = sizes.cumsum() - sizes
     triangles, owners = [np.empty((0, 3), np.intp)], [np.empty(0, np.intp)]
-    for size in np.unique(sizes[sizes >= 3]) if len(positions) else ():
+    for size in distinct(sizes[sizes >= 3]) if len(positions) else ():
         alike = np.flatnonzero(sizes == size)
         for polygons in (alike[block] for block in blocks(len(alike))):
             cuts = np.tile(fan(np.arange(size)), (len(polygons), 1, 1))

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .arrays import BLOCK, Array, blocks, columns, dot, group, group_cells, group_rows, pick, unit
+from .mesh import select
 from .model import Model, Part
 
 _LOW = np.full(3, -1.0013)  # the grid's corner, just outside the unit sphere
@@ -33,23 +34,17 @@ def _count(part: Part) -> int:
     return len(part.positions if part.indices is None else part.indices)
 
 
-def _select(part: Part, vertices: Array, indices: Array | None) -> Part:
-    arrays = {name: getattr(part, name) for name in ("positions", "normals", "colors", "uv")}
-    picked = {name: pick(array, vertices) for name, array in arrays.items() if array is not None}
-    return replace(part, indices=indices, **picked)  # type: ignore[arg-type]
-
-
 def _keeping(part: Part, elements: Array) -> Part:
     """Only these rows of vertex numbers, and only the vertices that they use."""
     places, numbers = group(elements.reshape(-1).astype(np.uint64))
-    return _select(part, pick(elements.reshape(-1), places), numbers.reshape(elements.shape))
+    return select(part, pick(elements.reshape(-1), places), numbers.reshape(elements.shape))
 
 
 def _thinned(part: Part, share: float) -> Part:
     """A sample, by steps of the golden ratio: a regular stride would stripe a scan."""
     count = _count(part)
     chosen = np.sort((np.arange(int(count * share)) * (math.sqrt(1.25) - 0.5) % 1 * count).astype(np.intp))
-    return _select(part, chosen, None) if part.indices is None else _keeping(part, pick(part.indices, chosen))
+    return select(part, chosen) if part.indices is None else _keeping(part, pick(part.indices, chosen))
 
 
 def _clustered(parts: list[Part], budget: int) -> list[Part]:
@@ -74,7 +69,7 @@ def _cell_for(parts: list[Part], budget: int) -> float:
     """The cell width that leaves just under `budget` triangles, going by a sample of them."""
     total = sum(map(_count, parts))
     samples = [_thinned(part, min(1, BLOCK / 2 / total)) for part in parts]
-    corners = np.concatenate([part.positions[part.indices] for part in samples]).T.copy() + 1.0013
+    corners = np.concatenate([part.positions[part.indices] for part in samples]).T.copy() - _LOW[0]
     fine, coarse = _FINEST, 2.0
     for _ in range(12):
         cell = math.sqrt(fine * coarse)
@@ -115,7 +110,7 @@ def _rebuilt(part: Part, triangles: Array, cells: Array, centres: Array) -> Part
             sides[block] |= (u << 20 | v << 8).astype(np.uint32)
     places, numbers = group_rows(cells, sides)
     merged = replace(
-        _select(part, places, None),
+        select(part, places),
         positions=pick(centres, pick(cells, places)),
         normals=columns(unit(columns(_means(part.normals, numbers, len(places))))),
     )

@@ -5,13 +5,15 @@ from itertools import islice
 
 import numpy as np
 
-from .arrays import BLOCK, Array
+from .arrays import Array, Pile
 from .limits import cut_short
 
+_LINES = 256  # at a time, since `loadtxt` holds the GIL
 
-def data_lines(text: Iterable[str]) -> Iterator[str]:
+
+def data_lines(lines: Iterable[str]) -> Iterator[str]:
     """The lines that hold something, without their comments."""
-    return filter(None, (line.partition("#")[0].strip() for line in text))
+    return filter(None, (line.partition("#")[0].strip() for line in lines))
 
 
 def ragged(lines: list[str]) -> tuple[Array, Array]:
@@ -28,14 +30,14 @@ def ragged(lines: list[str]) -> tuple[Array, Array]:
 
 def next_lines(lines: Iterator[str], count: int, what: str) -> tuple[Array, Array]:
     """`ragged` for the next `count` lines. Memory grows with what is there, not with what is claimed."""
-    found = [ragged([])]
-    for start in range(0, count, BLOCK):
-        block = list(islice(lines, wanted := min(BLOCK, count - start)))
+    numbers, lengths = Pile(float), Pile(int)
+    for start in range(0, count, _LINES):
+        block = list(islice(lines, wanted := min(_LINES, count - start)))
         if len(block) < wanted:
             raise cut_short(count, start + len(block), what)
-        found.append(ragged(block))
-    numbers, lengths = map(np.concatenate, zip(*found, strict=True))
-    return numbers, lengths
+        for pile, found in zip((numbers, lengths), ragged(block), strict=True):
+            pile.add(found)
+    return numbers.rows, lengths.rows
 
 
 def table(numbers: Array, lengths: Array, width: int) -> Array:
@@ -49,12 +51,6 @@ def fields(numbers: Array, starts: Array, lengths: Array, width: int) -> Array:
     for column in range(min(width, lengths.max(initial=0))):
         rows[:, column] = np.where(column < lengths, numbers.take(starts + column, mode="clip"), np.nan)
     return rows
-
-
-def runs(starts: Array, lengths: Array) -> Array:
-    """The ranges `starts[i]` to `starts[i] + lengths[i]`, end to end."""
-    places: Array = np.arange(lengths.sum()) + (starts - (lengths.cumsum() - lengths)).repeat(lengths)
-    return places
 
 
 def whole(numbers: Array) -> Array:

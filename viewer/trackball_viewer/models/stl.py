@@ -7,7 +7,7 @@ import numpy as np
 
 from trackball_bridge.text import decode
 
-from .arrays import Array, blocks
+from .arrays import Array, Pile, blocks
 from .colors import PLAIN
 from .limits import Unreadable, check_limit, cut_short
 from .mesh import Mesh
@@ -16,7 +16,8 @@ from .source import Source
 
 _HEADER = 84  # bytes: a comment, then the number of triangles
 _RECORD = np.dtype([("normal", "V12"), ("corners", "V36"), ("attribute", "<u2")])
-_VERTEX = re.compile(r"(?:\n|loop)\s*vertex\s+(.*)")
+_NAME = re.compile(r"solid(?:(?!facet\s+normal).)*")  # which may hold the word "vertex"
+_VERTEX = re.compile(r"vertex\s+(\S+[ \t]+\S+[ \t]+\S+)")
 _FLAG = 0x8000
 
 
@@ -64,12 +65,13 @@ def _colors(attributes: Array, comment: bytes) -> Array | None:
 def _text(source: Source, head: str) -> Mesh:
     if not re.search(r"\b(solid|facet)", head, re.IGNORECASE):
         raise Unreadable("it is neither binary nor text STL")
-    found, tail = [np.empty((0, 3))], ""
-    with source.text() as text:
-        while piece := (text.read(1 << 16) + text.readline()).lower():
-            tail = (tail + piece).rstrip()[-1024:]
-            found.append(table(*ragged(_VERTEX.findall("\n" + piece)), 3))
-    positions = np.concatenate(found)
-    if len(positions) % 3 or not re.search(r"end ?solid", tail.rpartition("endfacet")[2]):
+    found, tail = Pile(float, 3), ""
+    for piece in map(str.lower, source.pieces()):
+        tail = (tail + piece).rstrip()[-1024:]
+        found.add(table(*ragged(_VERTEX.findall(_NAME.sub("", piece))), 3))
+    positions = found.rows
+    if not re.search(r"end ?solid", tail.rpartition("endfacet")[2]):
         raise Unreadable(f"it is cut short after {len(positions) // 3:,} triangles")
+    if len(positions) % 3:
+        raise Unreadable("one of its facets does not have three whole vertices")
     return Mesh("triangles", positions)

@@ -1,6 +1,7 @@
 """3MF: the core, colours and textures from its materials extension, and objects kept in other parts."""
 
 import zipfile
+import zlib
 from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -13,12 +14,12 @@ import numpy as np
 
 from trackball_bridge.text import as_text
 
-from .arrays import Array, pick
+from .arrays import Array, distinct, pick
 from .colors import from_the_top, rgba
 from .limits import Unreadable, check_limit
 from .mesh import Mesh
 from .scene import Load, placements
-from .source import Source
+from .source import PIECE, Source
 
 _Key = tuple[str, str]  # a part of the archive, and an object's id in it
 _Attributes = dict[str, str]
@@ -34,7 +35,9 @@ def read(source: Source) -> list[Mesh]:
             placed = placements(archive.model(archive.root()).build, archive.components, archive.load)
             meshes = cache(lambda key: list(archive.meshes(key)))
             return [mesh.moved(matrix) for key, matrix in placed for mesh in meshes(key)]
-    except zipfile.BadZipFile:
+    except expat.ExpatError as error:
+        raise Unreadable(f"its XML is damaged or cut short at line {error.lineno}") from None
+    except (zipfile.BadZipFile, zlib.error, EOFError):
         raise Unreadable("it is cut short or damaged, or is not a ZIP archive as 3MF must be") from None
 
 
@@ -113,9 +116,11 @@ class _Archive:
         self._source, self._zipped = source, zipped
         self._entries = {_plain(entry.filename): entry for entry in zipped.infolist()}
         self._models: dict[str, _Model] = {}
-        unpacked = sum(
-            entry.file_size for entry in zipped.infolist()
-        )  # zipfile reads no more than is claimed
+        self._texture = cache(self._read_texture)
+        # zipfile unpacks no more than an entry claims, but only with the two methods that 3MF allows.
+        if {entry.compress_type for entry in zipped.infolist()} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+            raise Unreadable("its archive is compressed in a way that 3MF does not allow")
+        unpacked = sum(entry.file_size for entry in zipped.infolist())
         check_limit(unpacked, "unpacked bytes")
         if unpacked > _SMALL:
             check_limit(unpacked // source.path.stat().st_size, "times its size when unpacked")
@@ -144,10 +149,10 @@ class _Archive:
         """An object's triangles, in one mesh for each group of properties."""
         model, found = self.model(key[0]), self._object(key)
         positions, triangles = np.reshape(found.positions, (-1, 3)), np.reshape(found.triangles, (-1, 3))
-        properties = np.tile(np.repeat(found.default, (1, 3)), (len(triangles), 1))
+        properties = np.full((len(triangles), 4), np.repeat(found.default, (1, 3)))
         own = np.reshape(found.properties, (-1, 5))
         properties[own[:, 0]] = own[:, 1:]
-        for number in np.unique(properties[:, 0]):
+        for number in distinct(properties[:, 0]):
             chosen = properties[:, 0] == number
             mesh = Mesh("triangles", positions, triangles[chosen])
             yield self._dressed(mesh, model, model.groups.get(number), properties[chosen, 1:])
@@ -167,11 +172,9 @@ class _Archive:
             return replace(corners, colors=rgba(values, 255))
         return replace(corners, uv=from_the_top(values), texture=self._texture(model.images[group.texture]))
 
-    def _texture(self, name: str) -> Array | None:
-        if entry := self._entries.get(_plain(name)):
-            return self._source.texture(name, self._zipped.read(entry))
-        self._source.warn(f"The texture {name} is missing.")
-        return None
+    def _read_texture(self, name: str) -> Array | None:
+        entry = self._entries.get(_plain(name))
+        return self._source.texture(name, self._zipped.open(entry) if entry else None)
 
     def _object(self, key: _Key) -> _Object:
         if key[1] not in (objects := self.model(key[0]).objects):
@@ -187,7 +190,7 @@ class _Archive:
             head = stream.read(4)
             stream.seek(0)
             with as_text(stream, head) as text:
-                while piece := text.read(1 << 20):
+                while piece := text.read(PIECE):
                     parser.Parse(piece)
         parser.Parse("", True)
 
