@@ -41,7 +41,7 @@ class Controls:
 
         turn = tau * profile.gain * (-1 if profile.invert_twist else 1)
         self._spinner = profile.role == "spinner"
-        self._per_twist = turn / (profile.twist_counts_per_turn or profile.counts[0])
+        self._per_twist = turn / profile.twist_counts
         self._twist_per_detent = turn / profile.wheel_counts_per_turn if profile.wheel == "twist" else 0.0
         self._zoom_per_detent = ZOOM_PER_DETENT if profile.wheel == "zoom" else 0.0
 

@@ -215,7 +215,7 @@ class Reader:
     def _detach(self, device: Device) -> None:
         name = device.info.name
         events: list[Event] = [Button(name, number, False) for number in button_numbers(self.buttons)]
-        if self.source.finite and device.warning:
+        if device.warning and (self.source.finite or self._shared.stop.is_set()):
             self._notes.append(device.warning)
         self.device, self._lost_before = None, self.lost
         self.buttons, self.grabbed, self._grab_refusal = 0, False, ""

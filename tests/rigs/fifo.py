@@ -3,7 +3,7 @@
 import os
 import struct
 
-REL_X, REL_Y, REL_WHEEL, BTN_LEFT = (2, 0), (2, 1), (2, 8), (1, 0x110)
+REL_X, REL_Y, REL_WHEEL, BTN_LEFT, BTN_RIGHT = (2, 0), (2, 1), (2, 8), (1, 0x110), (1, 0x111)
 SYN_REPORT, SYN_DROPPED = (0, 0), (0, 3)
 
 
@@ -14,6 +14,10 @@ def event(kind, value=0, t=0.0):
 
 def frame(dx=0, dy=0, t=0.0):
     return event(REL_X, dx, t) + event(REL_Y, dy, t) + event(SYN_REPORT, 0, t)
+
+
+def buttons(kinds, value):
+    return b"".join(event(kind, value) for kind in kinds) + event(SYN_REPORT)
 
 
 class FifoNode:

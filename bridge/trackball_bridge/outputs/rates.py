@@ -6,7 +6,7 @@ from ..controls import Travel
 from ..rotation.arcball import Arcball
 from ..rotation.quaternion import inverse, multiply, to_rotvec
 
-Axes = tuple[int, ...]  # x, y, z, rx, ry, rz, in spacenavd's frame: z points into the screen
+Axes = tuple[int, ...]  # x, y, z, rx, ry, rz, right-hand turns about x right, y up, z into the screen
 
 TICK = 0.008  # seconds between samples, as a SpaceNavigator has it
 _WINDOW = 6  # samples in a mean. Without it, a ball at 125 Hz would beat against the tick.
@@ -37,7 +37,7 @@ class Rates:
             rx, ry, rz = to_rotvec(multiply(orientation, inverse(self._orientation)))
         right, up, zoom = (now - before for now, before in zip(place, self._place, strict=True))
         self._orientation, self._place = orientation, place
-        self._recent.append(tuple(amount / seconds for amount in (right, up, -zoom, -rx, -ry, rz)))
+        self._recent.append(tuple(amount / seconds for amount in (right, up, -zoom, rx, ry, -rz)))
         self._still = 0 if any(map(any, self._recent)) else self._still + 1
         means = (sum(speeds) / _WINDOW for speeds in zip(*self._recent, strict=True))
         return tuple(round(max(-_LIMIT, min(mean * _PER_RADIAN, _LIMIT))) for mean in means)

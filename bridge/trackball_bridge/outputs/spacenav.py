@@ -18,7 +18,6 @@ _MOST_CLIENTS = 64
 _HANDSHAKE = 0.35  # seconds. libspnav takes whatever comes first for the answer to its greeting.
 _SETTLE = 0.05  # seconds for the requests that follow the greeting, for the same reason
 _READ_BYTES = 256  # from one client in one tick, which is all the attention that babbling gets
-_MOTION = -1  # among the button indices, as a key of what a client is owed
 
 
 def default_socket(uid: str | None = None) -> Path:
@@ -33,14 +32,14 @@ def default_socket(uid: str | None = None) -> Path:
 
 
 class _Client:
-    """While it does not read, only the last motion and the last change of each button are kept for it."""
+    """While it does not read, only the last motion, and each button's last press and release, are kept."""
 
     def __init__(self, connection: socket.socket) -> None:
         connection.setblocking(False)
         connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 16384)  # little stale motion after a stall
         self.connection = connection
         self.conversation = Conversation()
-        self.owed: dict[int, bytes] = {}
+        self.owed: dict[object, bytes] = {}
         self.heard = float("-inf")
         self.stalled = False
         self._quiet_until = monotonic() + _HANDSHAKE
@@ -49,19 +48,19 @@ class _Client:
         return self.connection.fileno()
 
     def listen(self) -> bool:
-        """False if it has gone, talks nonsense, or does not read its answers."""
+        """False if it has gone, or does not read its answers."""
         self.heard, greeted = monotonic(), self.conversation.version is not None
         try:
             data = self.connection.recv(_READ_BYTES)
             if answers := self.conversation.feed(data):
                 self.connection.sendall(answers)
-        except (OSError, ValueError):
+        except OSError:
             return False
         if not greeted and self.conversation.version is not None:
             self._quiet_until = self.heard + _SETTLE * self.conversation.version
         return bool(data)
 
-    def tell(self, key: int, packet: bytes) -> None:
+    def tell(self, key: object, packet: bytes) -> None:
         if packet:
             self.owed.pop(key, None)
             self.owed[key] = packet
@@ -116,7 +115,7 @@ class Server:
             while self._buttons:
                 _, number, pressed = self._buttons.popleft()
                 for client in self._clients:
-                    client.tell(number - 1, client.conversation.button(number - 1, pressed))
+                    client.tell((number, pressed), client.conversation.button(number - 1, pressed))
             if rates.at_rest:
                 self._wait(end - now)
                 self._sampled = monotonic() - TICK
@@ -125,7 +124,7 @@ class Server:
             if (passed := now - self._sampled) >= TICK:
                 axes, self._sampled = rates.sample(passed), now
                 for client in self._clients:
-                    client.tell(_MOTION, client.conversation.motion(axes, min(round(passed * 1000), 1000)))
+                    client.tell("motion", client.conversation.motion(axes, min(round(passed * 1000), 1000)))
             self._wait(max(self._sampled + TICK - monotonic(), 0))
 
     def _wait(self, seconds: float) -> None:

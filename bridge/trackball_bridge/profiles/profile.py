@@ -72,6 +72,10 @@ class Profile:
         )
         return (counts[0], counts[1]) if isinstance(counts, list) else (counts, counts)
 
+    @property
+    def twist_counts(self) -> float:
+        return self.twist_counts_per_turn or self.counts[0]
+
     def radians(self, dx: float, dy: float) -> tuple[float, float]:
         """How far these counts roll the model to the right and down: scale, swap, invert, then turn."""
         x, y = (
@@ -89,4 +93,7 @@ class Profile:
         settings = {
             key: value for key, value in asdict(self).items() if value is not None and key not in left_out
         }
-        return settings | {"counts_per_turn": self.counts_per_turn or self.counts[0]}
+        return settings | {
+            "counts_per_turn": self.counts_per_turn or self.counts[0],
+            "twist_counts_per_turn": self.twist_counts,
+        }

@@ -8,7 +8,7 @@ _INT, _FLOAT = struct.Struct("=i"), struct.Struct("=f")
 
 _MOTION, _PRESS, _RELEASE = 0, 1, 2
 _MOTION_BIT, _BUTTON_BIT, _DEVICE_BIT = 1, 2, 4  # of the event mask
-_HELLO, _REQUEST = 0x7FAA5500, 0x7FAA0000
+_HELLO = 0x7FAA5500
 _SET_NAME, _SET_SENSITIVITY, _GET_SENSITIVITY, _SET_MASK, _GET_MASK = range(0x1000, 0x1005)
 _NAME, _PATH, _AXES, _BUTTONS, _USB_IDS, _TYPE = range(0x2000, 0x2006)
 _TEXTS = {_NAME: b"trackball-bridge", _PATH: b"trackball"}  # at most 24 bytes, so that each is one packet
@@ -24,7 +24,7 @@ class Conversation:
         self._partial = b""
 
     def feed(self, data: bytes) -> bytes:
-        """Take what the client sent, and return the answers. Raises ValueError if it is not the protocol."""
+        """Take what the client sent, and return the answers."""
         data, place, answers = self._partial + data, 0, []
         while len(data) - place >= (size := PACKET.size if self.version else _INT.size):
             message = data[place : place + size]
@@ -53,9 +53,7 @@ class Conversation:
 
     def _request(self, message: bytes) -> bytes:
         head, first, *_ = PACKET.unpack(message)
-        if head & ~0xFFFF != _REQUEST:
-            raise ValueError("not a request")
-        code, answer, status = head & 0xFFFF, first, 0
+        code, answer, status = head & 0xFFFF, first, 0  # libspnav leaves the tag off some requests
         if code == _SET_NAME:
             return b""
         if code in _TEXTS:
@@ -76,6 +74,6 @@ class Conversation:
 
     def _set_sensitivity(self, message: bytes) -> bool:
         (value,) = _FLOAT.unpack(message)
-        if usable := abs(value) <= _MOST_SENSITIVE:  # and so not NaN
+        if usable := 0 < abs(value) <= _MOST_SENSITIVE:  # and so not NaN
             self._sensitivity = value
         return bool(usable)
