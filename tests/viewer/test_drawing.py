@@ -1,14 +1,13 @@
 """Pictures of small models, judged by geometry."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 import trimesh
 from scipy.spatial.transform import Rotation
 
-from rigs import require
+from rigs.assimp import model_files, ordinary
 from trackball_bridge.errors import TrackballError
 from trackball_bridge.rotation.arcball import Arcball
 from trackball_bridge.rotation.quaternion import Quaternion
@@ -17,17 +16,13 @@ from trackball_viewer.drawing.overlay import Overlay, Painter
 from trackball_viewer.drawing.panels import Line, panel
 from trackball_viewer.drawing.renderer import BACKGROUND
 from trackball_viewer.drawing.sketches import Ball
-from trackball_viewer.models import FORMATS, Model, Part, builtin, load
+from trackball_viewer.models import Model, Part, builtin, load
 from trackball_viewer.view import View
+
+pytestmark = pytest.mark.rig
 
 SIZE = 200, 200
 FLAT = View(orthographic=True)  # a model radius is 90 pixels
-ASSIMP = Path("/usr/share/assimp/models")
-# Broken on purpose, cut short by Debian's packaging, or with nothing to draw.
-NOT_ORDINARY = (
-    *("invalid", "wrongTypes", "SchemaFailures", "TestNoRootNode", "RecursiveNodes", "MissingBin"),
-    *("AllIndicesOutOfRange", "BoxWithInfinites", "number_formats", "pond.0", "glTF/BoxTextured-glTF-Binary"),
-)
 
 
 def square(z=0.0, half=0.5, **more):
@@ -60,17 +55,15 @@ def picture(renderer):
 
 
 def test_every_ordinary_file_of_assimp_testmodels_is_drawn(picture):
-    require(str(ASSIMP))
-    paths = [path for path in sorted(ASSIMP.rglob("*")) if path.suffix.lower() in FORMATS and path.is_file()]
-    ordinary = [path for path in paths if not any(word in str(path) for word in NOT_ORDINARY)]
-    assert len(ordinary) > 70
+    paths = model_files()
+    assert sum(map(ordinary, paths)) > 70
     oblique = View(Quaternion.from_rotvec((0.4, -0.5, 0)), edges=True)
     for path in paths:
         try:
             drawn = covered(picture(load(path), oblique)).sum() > 20
         except TrackballError:
             drawn = False
-        assert drawn or path not in ordinary, path
+        assert drawn or not ordinary(path), path
 
 
 def test_perspective_magnifies_what_is_near(picture):

@@ -45,8 +45,8 @@ def read_material(document: Document, key: Id) -> Material:
 
 
 def _color(values: Array, opaque: bool) -> Color:
-    red, green, blue = values[:3].tolist()
-    return red, green, blue, 1.0 if opaque else float(values[3])
+    red, green, blue, alpha = np.nan_to_num(np.r_[values, 1][:4], nan=1).clip(0, 1).tolist()
+    return red, green, blue, 1.0 if opaque else alpha
 
 
 def _texture(document: Document, key: Id) -> Array | None:

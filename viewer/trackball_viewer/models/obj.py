@@ -50,6 +50,8 @@ def read(source: Source) -> list[Mesh]:
     colors = rgba(np.where(colored[:, None], vertices[:, 3:], np.nan)) if colored.any() else None
     points = Mesh("points", vertices[:, :3].copy(), colors=colors)
     if not parser.elements:
+        if line.strip() or len(uv):
+            source.warn("The file has no faces, and may be cut short.")
         return [replace(points, normals=normals if len(normals) == len(vertices) else None)]
     materials = _materials(source, parser.libraries)
     meshes = []

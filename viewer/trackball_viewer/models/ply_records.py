@@ -5,7 +5,7 @@ import struct
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ _TYPES = {
     "int64": "i8", "uint64": "u8", "float": "f4", "double": "f8", "float32": "f4", "float64": "f8",
 }  # fmt: skip
 _ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
+_LONGEST_HEADER = 100_000  # lines
 _END = re.compile(rb"end_header[ \t]*(\r\n|\n|\r)")
 
 
@@ -68,8 +69,15 @@ def read_elements(source: Source) -> tuple[dict[str, Element], list[str]]:
 def _header(lines: Iterator[str]) -> tuple[str, list[Element], list[str]]:
     if next(data_lines(lines), "").lower() != "ply":
         raise Unreadable('it does not start with "ply"')
+    header = []
+    for line in islice(lines, _LONGEST_HEADER):
+        if line.strip().lower() == "end_header":
+            break
+        header.append(line)
+    else:
+        raise Unreadable("it is cut short in its header")
     order, elements, images = "=", list[Element](), []
-    for line in lines:
+    for line in header:
         match line.lower().split():
             case ["format", name, *_]:
                 order = _known(name, _ORDERS, "format")
@@ -82,9 +90,7 @@ def _header(lines: Iterator[str]) -> tuple[str, list[Element], list[str]]:
                 elements[-1].properties[name] = Property(_type(item_type, order), _type(size_type, order))
             case ["property", item_type, name]:
                 elements[-1].properties[name] = Property(_type(item_type, order), None)
-            case ["end_header"]:
-                return order, [each for each in elements if each.count and each.properties], images
-    raise Unreadable("it is cut short in its header")
+    return order, [each for each in elements if each.count and each.properties], images
 
 
 def _type(name: str, order: str) -> np.dtype[Any]:

@@ -50,15 +50,16 @@ def _binary(file: BinaryIO, count: int, comment: bytes) -> Mesh:
 
 def _colors(attributes: Array, comment: bytes) -> Array | None:
     """Five bits a channel. Materialise has red lowest and clears the flag; VisCAM does the opposite."""
-    _, materialise, rest = comment.partition(b"COLOR=")
+    _, materialise, default = comment.partition(b"COLOR=")
     own = attributes < _FLAG if materialise else attributes >= _FLAG
-    # The same word on every face is an exporter's padding far more often than a colour.
-    if not own.any() or attributes.min() == attributes.max():
+    if attributes.min() == attributes.max():  # an exporter's padding far more often than a colour
+        own[:] = False
+    if not own.any() and not materialise:
         return None
     colors = np.full((len(attributes), 4), 255, np.uint8)
     for channel, shift in enumerate((0, 5, 10) if materialise else (10, 5, 0)):
-        default = rest[channel] if len(rest) >= 3 else PLAIN[channel]
-        colors[:, channel] = np.where(own, (attributes >> shift & 31) * 255 // 31, default)
+        plain = (default if len(default) >= 3 else PLAIN)[channel]
+        colors[:, channel] = np.where(own, (attributes >> shift & 31) * 255 // 31, plain)
     return colors
 
 
