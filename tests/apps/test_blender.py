@@ -24,7 +24,7 @@ preferences.inputs.ndof_view_rotate_method = "TRACKBALL"
 preferences.inputs.ndof_deadzone = 0
 
 def tell():
-    area = next(area for area in bpy.data.window_managers[0].windows[0].screen.areas if area.type == "VIEW_3D")
+    area = next(a for a in bpy.data.window_managers[0].windows[0].screen.areas if a.type == "VIEW_3D")
     with open("draft", "w") as file:
         json.dump([list(row) for row in area.spaces[0].region_3d.view_matrix], file)
     os.replace("draft", "view.json")

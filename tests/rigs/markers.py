@@ -45,3 +45,9 @@ def find_markers(pixels):
 def expected_markers(rotation, size, zoom=1.0):
     """Where SciPy's `rotation` puts them without perspective: the model spans 0.9 of the shorter side."""
     return rotation.apply(np.eye(3))[:, :2] * REACH * 0.9 * min(size) / 2 * zoom
+
+
+def in_formation(pixels, places, tolerance=0.04):
+    """Whether the markers make the triangle `places` (x, y and z, each right and up), anywhere, any size."""
+    found, wanted = (rows - rows.mean(0) for rows in (find_markers(pixels), np.asarray(places)))
+    return np.linalg.norm(found / np.linalg.norm(found) - wanted / np.linalg.norm(wanted)) < tolerance

@@ -28,6 +28,10 @@ def drop_file(display, window, path):
         event = struct.pack(_HEADER + layout, kind, 0, 0, 0, *fields)
         call("XSendEvent", int(window), 0, 0, event.ljust(_EVENT_BYTES, b"\0"))
 
+    def finished(event):
+        arrived = call("XCheckTypedEvent", _CLIENT_MESSAGE, event)
+        return arrived and struct.unpack_from(_HEADER + "LL", event)[-1] == atom("XdndFinished")
+
     try:
         source = call("XCreateSimpleWindow", call("XDefaultRootWindow"), 0, 0, 1, 1, 0, 0, 0)
         call("XSetSelectionOwner", atom("XdndSelection"), source, 0)
@@ -43,5 +47,6 @@ def drop_file(display, window, path):
         uris = path.as_uri().encode() + b"\r\n"
         call("XChangeProperty", requestor, slot, target, 8, 0, uris, len(uris))
         send(_SELECTION_NOTIFY, "5L", requestor, selection, target, slot, moment)
+        wait_for(lambda: finished(event))  # X would kill a window that answers a source that has gone
     finally:
         call("XCloseDisplay")

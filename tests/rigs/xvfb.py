@@ -43,15 +43,19 @@ def xdotool(display, *words, check=True):
     return done.stdout.strip()
 
 
-def find_window(display, title="trackball"):
+def find_window(display, title="trackball", timeout=30):
     """The id of a visible window whose title matches, once there is one."""
-    return wait_for(
-        lambda: xdotool(display, "search", "--onlyvisible", "--name", title, check=False)
-    ).split()[0]
+    words = "search", "--onlyvisible", "--name", "--", title
+    return wait_for(lambda: xdotool(display, *words, check=False), timeout).split()[0]
 
 
 def focus(display, window):
     xdotool(display, "windowfocus", "--sync", window)
+
+
+def unfocus(display):
+    """Give the focus to the root window."""
+    xdotool(display, "search", "--maxdepth", 0, "--name", "", "windowfocus")
 
 
 def geometry(display, window):

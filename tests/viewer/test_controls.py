@@ -49,7 +49,7 @@ def test_the_ball_is_grabbed_only_with_the_focus_and_tab_gives_it_back(desk):
     assert desk.hub.pointer == "release"
     desk.mouse.focus(True)
     wait_for(lambda: desk.hub.grabbed)
-    assert "Desk ball  ·  Tab gives it to the desktop" in hud.overlay(stage).status[0].text
+    assert "Desk ball · Tab gives it to the desktop" in hud.overlay(stage).status[0].text
     press(desk, "Tab", False)
     wait_for(lambda: not desk.hub.grabbed)
     assert "Tab takes it back" in hud.overlay(stage).status[0].text

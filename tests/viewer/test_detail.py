@@ -14,6 +14,8 @@ from trackball_viewer.view import View
 from trackball_viewer.window import detail as module
 from trackball_viewer.window.solid import is_solid
 
+pytestmark = pytest.mark.rig
+
 SIZE = 100, 100
 TRIANGLES = 81_920
 

@@ -1,8 +1,12 @@
 import sys
 
+import pytest
+
 from rigs import require
 from rigs.xvfb import xvfb
 from trackball_viewer.diagnosis import findings
+
+pytestmark = pytest.mark.rig
 
 
 def test_with_a_display_both_ways_of_drawing_are_found(monkeypatch):

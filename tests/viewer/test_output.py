@@ -12,6 +12,8 @@ from rigs import TRACKBALL, require
 from rigs.markers import expected_markers, find_markers, write_markers
 from rigs.xvfb import environment, xvfb
 
+pytestmark = pytest.mark.rig
+
 SIZE = 400, 300
 
 

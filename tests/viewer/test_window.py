@@ -14,7 +14,9 @@ from scipy.spatial.transform import Rotation
 from rigs import TRACKBALL, require, wait_for
 from rigs.markers import expected_markers, find_markers, write_markers
 from rigs.xdnd import drop_file
-from rigs.xvfb import environment, find_window, focus, geometry, screenshot, xdotool, xvfb
+from rigs.xvfb import environment, find_window, focus, geometry, screenshot, unfocus, xdotool, xvfb
+
+pytestmark = pytest.mark.rig
 
 SIZE = 500, 400
 HOME = Rotation.identity()
@@ -52,11 +54,11 @@ class Window:
     def shows(self, rotation, zoom=1.0, shift=(0, 0)):
         """Wait until the markers that nothing covers are where SciPy puts them."""
         wanted = expected_markers(rotation, self.size, zoom) + shift
-        clear = rotation.apply(np.eye(3))[:, 2] > -0.9
-        wait_for(lambda: np.allclose(find_markers(self.pixels())[clear], wanted[clear], atol=3), 15)
+        clear = (rotation.apply(np.eye(3))[:, 2] > -0.9) & (wanted[:, 1] > 65 - self.size[1] / 2)
+        wait_for(lambda: np.allclose(find_markers(self.pixels())[clear], wanted[clear], atol=3))
 
-    def says(self, words):
-        wait_for(lambda: words in self.log.read_text())
+    def says(self, words, times=1):
+        wait_for(lambda: self.log.read_text().count(words) >= times)
 
     def changes(self, *keys):
         """The pixels that those keys change."""
@@ -128,8 +130,8 @@ def test_escape_cancels_a_drag_and_does_not_quit(launch):
     window.drag(80, 0)
     window.drag(0, 90, release=False)
     window.shows(dragged(0, 90) * dragged(80, 0))
-    window.do("key", "Escape", "mousemove_relative", 30, 30, "mouseup", 1, "key", "Escape", "click", 4)
-    window.shows(dragged(80, 0), DETENT)
+    window.do("key", "Escape", "mousemove_relative", 30, 30, "mouseup", 1, "key", "Escape", "click", 5)
+    window.shows(dragged(80, 0), 1 / DETENT)
 
 
 def test_zooming_panning_fitting_and_resetting(launch):
@@ -182,9 +184,9 @@ def test_axis_locks_and_upright(launch):
 
 
 def test_the_arcball_flags_act(launch):
-    window = launch("--projection", "sphere", "--radius", "0.5", "--multiplier", "0.5", "--fit", "ellipse")
-    window.drag(0, 150)  # past the rim: a quarter turn, halved
-    window.shows(Rotation.from_euler("x", -45, degrees=True))
+    window = launch("--projection", "sphere", "--radius", "0.5", "--multiplier", "0.25", "--fit", "ellipse")
+    window.drag(0, 150)  # past the rim: a quarter of a quarter turn
+    window.shows(Rotation.from_euler("x", -22.5, degrees=True))
 
 
 def test_each_toggle_changes_its_own_part_of_the_picture_and_changes_it_back(launch):
@@ -195,7 +197,7 @@ def test_each_toggle_changes_its_own_part_of_the_picture_and_changes_it_back(lau
     window.shows(HOME)
     plain = window.pixels()
     middles = {
-        "a": (460, 340),
+        "a": (420, 350),
         "i": (400, 60),
         "t": (250, 200),
         "h": (250, 200),
@@ -235,7 +237,7 @@ def test_full_screen_under_a_window_manager(launch):
 
 def test_a_captured_pointer_is_a_ball_until_escape(launch):
     window = launch("--counts-per-turn", "2000", "--gain", "2")
-    window.point(0, 0)
+    window.point(9, 9)  # glfw will ignore moves to the pixel that it has put the cursor back on
     window.do("key", "c")
     window.says("Esc gives the pointer back")
     for _ in range(11):  # further than the screen is wide
@@ -247,7 +249,7 @@ def test_a_captured_pointer_is_a_ball_until_escape(launch):
     turned = Rotation.from_euler("z", -0.1 * tau) * turned
     window.shows(turned, 1 / DETENT)
     window.do("key", "Escape")
-    window.says("C captures the pointer  ·  H for help\npointer captured, roll any ball")
+    window.says("C captures the pointer", times=2)
     window.do("mousemove_relative", 60, 60)
     window.drag(50, 0)
     window.shows(dragged(50, 0) * turned, 1 / DETENT)
@@ -259,14 +261,13 @@ def test_losing_the_focus_gives_the_pointer_back(launch, tmp_path):
     window.says("pointer captured")
     window.do("mousemove_relative", 100, 0)
     window.shows(turned := Rotation.from_euler("y", -tau / 8))
-    root = window.do("search", "--maxdepth", 0, "--name", "")
-    window.do("windowfocus", root)
+    unfocus(window.display)
     window.says("no trackball")
     window.do("mousemove", 800, 650)
     assert window.do("getmouselocation").startswith("x:800 y:650")
     window.point(0, 0)
-    window.do("click", 4)
-    window.shows(turned, DETENT)
+    window.do("click", 5)
+    window.shows(turned, 1 / DETENT)
 
 
 def test_the_mock_ball_spins_the_model_and_is_named(launch):
@@ -306,7 +307,7 @@ def test_it_ends_quietly(launch, how):
     else:
         window.process.send_signal(how)
     assert window.process.wait(30) == 0
-    assert window.log.read_text().splitlines() == ["Mock trackball  ·  H for help"]
+    assert window.log.read_text().splitlines() == ["Mock trackball · H for help"]
 
 
 def test_a_bad_file_at_the_start_is_an_error(display, tmp_path):

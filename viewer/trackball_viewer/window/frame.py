@@ -145,7 +145,8 @@ class Frame:
             glfw.set_window_monitor(self._handle, None, *self._windowed, glfw.DONT_CARE)
             self._windowed = None
         elif monitors := glfw.get_monitors():
-            self._windowed = x, y, width, height = *glfw.get_window_pos(self._handle), *self.size
+            (x, y), (width, height) = glfw.get_window_pos(self._handle), self.size
+            self._windowed = x, y, width, height
 
             def under_window(monitor: Any) -> bool:
                 left, top, across, down = glfw.get_monitor_workarea(monitor)

@@ -63,7 +63,7 @@ class Hud:
             status, stuck = "pointer captured, roll any ball", False
         elif status == NO_BALL:
             status += ", drag with the mouse"
-        text = "  ·  ".join([status, *self._hints()])
+        text = " · ".join([status, *self._hints()])
         # A count that keeps rising is the same news each time.
         news = {
             line.partition(":")[0] if line.startswith("Lost") else line: line for line in (text, *warnings)

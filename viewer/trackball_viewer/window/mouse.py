@@ -126,9 +126,9 @@ class Mouse:
         self._mode.scroll(detents)
 
     def focus(self, focused: bool) -> None:
-        self._focused = focused
-        if not focused:
+        if self._focused and not focused:  # X11 can report a loss just before the first gain
             self.capture(False)
+        self._focused = focused
         self._share_out()
 
     def cancel(self) -> bool:
