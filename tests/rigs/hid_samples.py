@@ -29,6 +29,7 @@ PUCK = descriptor("05 01 09 08 a1 01 19 30 29 35 16 0c fe 26 f4 01 75 10 95 06 8
 COMPOSITE = descriptor(
     "05 01 09 06 a1 01 85 01", KEYS, END, MOUSE, "85 02", FIVE_BUTTONS, XY_16, WHEEL, PAN, END
 )
+BALL = descriptor(MOUSE, "85 02", FIVE_BUTTONS, XY_16, WHEEL, PAN, END)  # that report alone
 
 
 def ball_report(dx=0, dy=0, wheel=0, pan=0, buttons=0):
