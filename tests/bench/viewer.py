@@ -6,7 +6,6 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -91,23 +90,6 @@ def _frames(*arguments: object, display: str) -> float:
     return 1000 * statistics.median(_numbers([FRAMES, *arguments], display))
 
 
-def _idle(display: str, seconds: float = 5) -> float:
-    """Percent of a core, over all the threads of an untouched window."""
-
-    def used() -> float:
-        return sum(int(task.read_text().split()[0]) for task in tasks.glob("*/schedstat")) / 1e9
-
-    with subprocess.Popen([TRACKBALL], env=environment(display), stderr=subprocess.DEVNULL) as viewer:
-        try:
-            tasks = Path(f"/proc/{viewer.pid}/task")
-            time.sleep(3)
-            before = used()
-            time.sleep(seconds)
-            return 100 * (used() - before) / seconds
-        finally:
-            viewer.terminate()
-
-
 def measure() -> Iterator[Row]:
     with xvfb() as display:
         ours, f3d = _to_picture(big_stl(SMALL), display, 5)
@@ -125,4 +107,3 @@ def measure() -> Iterator[Row]:
             yield Row(f"full-detail frame, {what}", full, stock, "ms", "stock vispy", 0.5)
             spinning = _frames("spinning", big_stl(BIG, closed), display=display)
             yield Row(f"spinning frame, {what}", spinning, stock, "ms", "stock vispy", 0.1)
-        yield Row("idle window", _idle(display), 100, "% of a core", "one core", 0.01)

@@ -1,0 +1,28 @@
+"""`make bench` prints one table. `make bench ONLY="latency idle"` runs those parts alone."""
+
+import os
+import sys
+import tempfile
+
+from bench import footprint, reading, throughput, viewer
+from bench.table import markdown
+
+PARTS = {
+    "throughput": throughput.measure,
+    "latency": reading.latency,
+    "loss-viewer": reading.loss_beside_the_viewer,
+    "loss-host": reading.loss_beside_a_busy_host,
+    "memory": footprint.memory,
+    "idle": footprint.idle,
+    "viewer": viewer.measure,
+}
+
+if unknown := set(sys.argv[1:]) - set(PARTS):
+    sys.exit(f"There is no part {unknown.pop()}. There are: {', '.join(PARTS)}.")
+rows = []
+with tempfile.TemporaryDirectory() as os.environ["XDG_CONFIG_HOME"]:  # away from the user's profiles
+    for part in sys.argv[1:] or PARTS:
+        print(f"measuring {part}", file=sys.stderr)
+        rows += PARTS[part]()
+print(markdown(rows))
+sys.exit(not all(row.met for row in rows))

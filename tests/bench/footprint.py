@@ -1,0 +1,76 @@
+"""Memory over a long life, the cost of waiting, and the cost of importing."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from bench.reading import fifo
+from bench.table import Row
+from rigs import TRACKBALL
+from rigs.fifo import frame
+from rigs.xvfb import environment, xvfb
+
+_REPLUGS = """
+from trackball_bridge import MockDevice, connect
+mock = MockDevice()
+with connect(mock) as ball:
+    for replugs in (100, 1000):
+        for _ in range(replugs):
+            mock.unplug(), mock.plug(), mock.roll(1), list(ball.events(0))
+        print(int(open("/proc/self/statm").read().split()[1]) / 256)
+"""
+_IMPORT = (
+    "import time; began = time.perf_counter(); import trackball_bridge; print(time.perf_counter() - began)"
+)
+
+
+def _python(script: str) -> list[float]:
+    return [float(word) for word in subprocess.check_output([sys.executable, "-c", script]).split()]
+
+
+def memory() -> Iterator[Row]:
+    with fifo() as node:
+        command = [TRACKBALL, "stream", "-d", node.spec]
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as stream:
+            sizes = []
+            for thousands in (500, 10_000):
+                for _ in range(thousands):
+                    node.write(frame(3, 1) * 1000)
+                sizes.append(int(Path(f"/proc/{stream.pid}/statm").read_text().split()[1]) / 256)
+            stream.terminate()
+    yield Row("memory after 10 million more reports", sizes[1], sizes[0], "MiB", "before", 1.05)
+    before, after = _python(_REPLUGS)
+    yield Row("memory after 1,000 more replugs", after, before, "MiB", "before", 1.05)
+    yield Row(
+        "importing the bridge", 1000 * min(_python(_IMPORT)[0] for _ in range(5)), 100, "ms", "budget", 1
+    )
+
+
+def _idle(*words: object, display: str | None = None, seconds: float = 10) -> float:
+    """Percent of a core, over all threads."""
+
+    def used() -> float:
+        return sum(int(task.read_text().split()[0]) for task in tasks.glob("*/schedstat")) / 1e9
+
+    with subprocess.Popen(
+        [TRACKBALL, *words], env=environment(display), stderr=subprocess.DEVNULL
+    ) as process:
+        try:
+            tasks = Path(f"/proc/{process.pid}/task")
+            time.sleep(3)
+            before = used()
+            time.sleep(seconds)
+            assert process.poll() is None
+            return 100 * (used() - before) / seconds
+        finally:
+            process.terminate()
+
+
+def idle() -> Iterator[Row]:
+    with fifo() as node, xvfb() as display:
+        for command in ("stream", "view"):
+            for state, device in (("no device", "auto"), ("a device open", node.spec)):
+                percent = _idle(command, "-d", device, display=display)
+                yield Row(f"idle `{command}`, {state}", percent, 100, "%", "one core", 0.01)

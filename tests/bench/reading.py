@@ -1,0 +1,101 @@
+"""How soon a report acts, and whether any is lost, with a real stream from another process."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from bench.table import Row
+from bench.viewer import BIG, big_stl
+from rigs import TRACKBALL, degrees_off, wait_for
+from rigs.fifo import FifoNode, frame
+from rigs.xvfb import environment, find_window, screenshot, xvfb
+from trackball_bridge import Step, connect
+from trackball_bridge.hub import Hub, Inputs
+from trackball_bridge.protocols.evdev import EVENT
+
+SECONDS = float(os.environ.get("BENCH_SECONDS", 60))
+
+
+@contextmanager
+def fifo() -> Iterator[FifoNode]:
+    with tempfile.TemporaryDirectory() as folder:
+        node = FifoNode(Path(folder, "ball"))
+        yield node
+        node.unplug()
+
+
+def _sender(node: FifoNode, rate: int, seconds: float) -> subprocess.Popen:
+    command = [sys.executable, "-m", "bench.sender", node.path, str(rate), str(seconds)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE)
+
+
+def _bare_delays(seconds: int) -> list[float]:
+    delays = []
+    with fifo() as node, open(node.path, "rb", buffering=0) as wire, _sender(node, 1000, seconds) as sender:
+        for _ in range(1000 * seconds):
+            data = wire.read(len(frame()))
+            now = time.monotonic()
+            whole, microseconds, *_ = EVENT.unpack_from(data)
+            delays.append(now - whole - microseconds / 1e6)
+        sender.communicate()
+    return delays
+
+
+def _our_delays(seconds: int) -> list[float]:
+    def sink(events: list) -> None:
+        now = time.monotonic()
+        delays.extend(now - event.t for event in events if isinstance(event, Step))
+
+    delays: list[float] = []
+    with fifo() as node, Hub(Inputs([node.spec]), sink=sink), _sender(node, 1000, seconds) as sender:
+        sender.communicate()
+    return delays
+
+
+def latency() -> Iterator[Row]:
+    ours, bare = [], []
+    for _ in range(4):  # in turns, so that both meet the same machine
+        ours += _our_delays(2)
+        bare += _bare_delays(2)
+    for what, percentile, target in (("median", 50, 3), ("99th percentile", 99, None)):
+        figures = (1e6 * statistics.quantiles(delays, n=100)[percentile - 1] for delays in (ours, bare))
+        yield Row(f"written to turned, {what}", *figures, "µs", "bare blocking read", target)
+
+
+def _tally(sender: subprocess.Popen, rate: int) -> tuple[int, int]:
+    sent, dropped, reached = sender.communicate()[0].split()
+    assert float(reached) > 0.99 * rate, f"the sender managed only {float(reached):.0f} a second"
+    return int(sent), int(dropped)
+
+
+def loss_beside_the_viewer() -> Iterator[Row]:
+    model = big_stl(BIG)
+    with fifo() as node, xvfb() as display:
+        command = [TRACKBALL, model, "-d", node.spec, "--counts-per-turn", "30000"]
+        with subprocess.Popen(command, env=environment(display)) as viewer:
+            try:
+                window = find_window(display, model.stem)
+                still = screenshot(display, window)
+                sender = _sender(node, 8000, SECONDS)
+                wait_for(lambda: (screenshot(display, window) != still).mean() > 0.05)
+                sent, dropped = _tally(sender, 8000)
+            finally:
+                viewer.terminate()
+    yield Row(f"lost at 8 kHz in {SECONDS:g} s, 1.3M triangles spinning", dropped, sent, "reports", "sent", 0)
+
+
+def loss_beside_a_busy_host() -> Iterator[Row]:
+    with fifo() as node, connect(node.spec, 360_000) as ball:
+        sender = _sender(node, 1000, SECONDS)
+        end = time.monotonic() + SECONDS + 1
+        while time.monotonic() < end:
+            sum(number * number for number in range(10_000))
+        sent, dropped = _tally(sender, 1000)
+        wait_for(lambda: degrees_off(ball.orientation, [0, (sent - dropped) / 1000, 0]) < 1e-6)
+    yield Row(f"lost at 1 kHz in {SECONDS:g} s, host busy in Python", dropped, sent, "reports", "sent", 0)
