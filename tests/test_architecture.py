@@ -11,7 +11,10 @@ from rigs import ROOT
 
 BRIDGE = ROOT / "bridge"
 # A module may import those of its own layer's name, and those of the layers before it.
-LAYERS = "errors text rotation protocols profiles devices controls events reader hub connection outputs system commands"
+LAYERS = """
+    errors text rotation protocols profiles devices controls events reader hub connection
+    outputs system commands
+"""
 SHARED_TYPES = {"trackball_bridge.devices.device"}  # profiles are looked up by a DeviceInfo
 PURE = {"collections", "dataclasses", "functools", "math", "threading", "typing"}
 PARSING = PURE - {"threading"} | {

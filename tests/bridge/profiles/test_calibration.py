@@ -19,12 +19,8 @@ def test_any_mounting_is_undone():
     for _ in range(100):
         turned, mirrored = cmath.rect(1, rng.uniform(0, math.tau)), rng.random() < 0.5
         per_turn = rng.uniform(600, 9000)
-        right, toward, three = (
-            stroke(
-                (counts := turns * per_turn * turned).conjugate() if mirrored else turns * per_turn * turned
-            )
-            for turns in (0.5, 0.4j, 3)
-        )
+        rolls = [turns * per_turn * turned for turns in (0.5, 0.4j, 3)]
+        right, toward, three = (stroke(counts.conjugate() if mirrored else counts) for counts in rolls)
         found = calibration.mounting(right, toward)
         profile = Profile(**found, **calibration.counts_per_turn(three, 3, found))
         assert profile.radians(right.x, right.y) == pytest.approx((math.pi, 0), abs=0.02)

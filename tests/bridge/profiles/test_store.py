@@ -36,7 +36,8 @@ def test_one_line_is_a_whole_profile(file):
 def test_every_key_of_format_1_still_loads():
     profile = Profile.layered(store.load(Path(__file__).with_name("version-1.toml")))
     assert profile == Profile(
-        [900, 910], 55, 400, -12.5, True, True, True, True, 2, "pointer", "spinner", "twist", 48, 1200, "arcade",
+        [900, 910], 55, 400, -12.5, True, True, True, True, 2, "pointer", "spinner", "twist", 48, 1200,
+        "arcade",
         {"1": ["twist", "snap"], "2": ["pan", "reset"], "3": ["zoom", "lock"], "4": ["fine", "lock-x"],
          "5": ["let-go", "lock-y"], "6": ["lock-z"], "1+2": ["none"]},
     )  # fmt: skip
