@@ -57,6 +57,7 @@ class Hub:
     `sink` is called on the readers' threads with each batch of events, and with none when only the status
     has changed; it must be quick. `actions` are the button bindings that apply. After `limit` reports the
     hub ends. A recording plays in `realtime` or at full speed, and `loop` repeats the mock's spin.
+    `relay` is for a program that keeps every core busy: see devices/relay.py.
     """
 
     def __init__(
@@ -71,9 +72,10 @@ class Hub:
         loop: bool = False,
         limit: int | None = None,
         tap: Tap | None = None,
+        relay: bool = False,
     ) -> None:
         self.arcball = arcball or Arcball()
-        self._shared = Shared(self.arcball, actions, sink, tap, pointer, limit or float("inf"))
+        self._shared = Shared(self.arcball, actions, sink, tap, pointer, limit or float("inf"), relay)
         self.travel = self._shared.travel
         self.ended = Flag()  # every reader has ended
         self._threads: list[Thread] = []

@@ -45,6 +45,7 @@ class Shared:
     tap: Tap | None = None
     pointer: PointerMode = "share"
     limit: float = float("inf")  # reports after which to stop
+    relay: bool = False
     reports: int = 0
     travel: Travel = field(default_factory=Travel)
     stop: Flag = field(default_factory=Flag)
@@ -146,6 +147,8 @@ class Reader:
         reports: list[Report] = []
         condition, now = (0, ""), 0.0
         try:
+            if shared.relay:
+                device.relay()
             if shared.tap:
                 shared.tap.begin(device, self.profile.motion_settings())
             shared.sink([Plug(name, True)])

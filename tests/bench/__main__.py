@@ -1,11 +1,13 @@
 """`make bench` prints one table. `make bench ONLY="latency idle"` runs those parts alone."""
 
+import compileall
 import os
 import sys
 import tempfile
 
 from bench import footprint, reading, throughput, viewer
 from bench.table import markdown
+from rigs import ROOT
 
 PARTS = {
     "throughput": throughput.measure,
@@ -19,6 +21,8 @@ PARTS = {
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"There is no part {unknown.pop()}. There are: {', '.join(PARTS)}.")
+for source in ("bridge", "viewer"):  # as installing does, and as has been done for the baselines
+    compileall.compile_dir(ROOT / source, quiet=1)
 rows = []
 with tempfile.TemporaryDirectory() as os.environ["XDG_CONFIG_HOME"]:  # away from the user's profiles
     for part in sys.argv[1:] or PARTS:

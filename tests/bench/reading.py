@@ -47,25 +47,27 @@ def _bare_delays(seconds: int) -> list[float]:
     return delays
 
 
-def _our_delays(seconds: int) -> list[float]:
+def _our_delays(seconds: int, relay: bool) -> list[float]:
     def sink(events: list) -> None:
         now = time.monotonic()
         delays.extend(now - event.t for event in events if isinstance(event, Step))
 
     delays: list[float] = []
-    with fifo() as node, Hub(Inputs([node.spec]), sink=sink), _sender(node, 1000, seconds) as sender:
-        sender.communicate()
+    with fifo() as node, Hub(Inputs([node.spec]), sink=sink, relay=relay):
+        _sender(node, 1000, seconds).communicate()
     return delays
 
 
 def latency() -> Iterator[Row]:
-    ours, bare = [], []
-    for _ in range(4):  # in turns, so that both meet the same machine
-        ours += _our_delays(2)
+    direct, relayed, bare = [], [], []
+    for _ in range(4):  # in turns, so that all meet the same machine
+        direct += _our_delays(2, relay=False)
+        relayed += _our_delays(2, relay=True)
         bare += _bare_delays(2)
-    for what, percentile, target in (("median", 50, 3), ("99th percentile", 99, None)):
-        figures = (1e6 * statistics.quantiles(delays, n=100)[percentile - 1] for delays in (ours, bare))
-        yield Row(f"written to turned, {what}", *figures, "µs", "bare blocking read", target)
+    for route, ours in (("written to turned", direct), ("the same through the viewer's relay", relayed)):
+        for what, percentile, target in (("median", 50, 3), ("99th percentile", 99, None)):
+            figures = (1e6 * statistics.quantiles(delays, n=100)[percentile - 1] for delays in (ours, bare))
+            yield Row(f"{route}, {what}", *figures, "µs", "bare blocking read", target)
 
 
 def _tally(sender: subprocess.Popen, rate: int) -> tuple[int, int]:
@@ -74,20 +76,26 @@ def _tally(sender: subprocess.Popen, rate: int) -> tuple[int, int]:
     return int(sent), int(dropped)
 
 
+def _stolen() -> float:
+    """Seconds for which a hypervisor has stopped one core or another. No reader can run through those."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def loss_beside_the_viewer() -> Iterator[Row]:
     model = big_stl(BIG)
     with fifo() as node, xvfb() as display:
         command = [TRACKBALL, model, "-d", node.spec, "--counts-per-turn", "30000"]
-        with subprocess.Popen(command, env=environment(display)) as viewer:
+        with subprocess.Popen(command, env=environment(display), stderr=subprocess.DEVNULL) as viewer:
             try:
                 window = find_window(display, model.stem)
                 still = screenshot(display, window)
-                sender = _sender(node, 8000, SECONDS)
+                sender, before = _sender(node, 8000, SECONDS), _stolen()
                 wait_for(lambda: (screenshot(display, window) != still).mean() > 0.05)
-                sent, dropped = _tally(sender, 8000)
+                (sent, dropped), stolen = _tally(sender, 8000), _stolen() - before
             finally:
                 viewer.terminate()
     yield Row(f"lost at 8 kHz in {SECONDS:g} s, 1.3M triangles spinning", dropped, sent, "reports", "sent", 0)
+    yield Row("meanwhile, taken by a hypervisor", stolen, SECONDS * os.cpu_count(), "s", "all cores", None)
 
 
 def loss_beside_a_busy_host() -> Iterator[Row]:

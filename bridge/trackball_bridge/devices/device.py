@@ -75,6 +75,9 @@ class Device(ABC):
     def grab(self, grabbed: bool) -> None:  # noqa: B027
         """Take the device from the desktop, or give it back. Raises TrackballError if it cannot be taken."""
 
+    def relay(self) -> None:  # noqa: B027
+        """Where it is possible, have a process of its own empty the kernel's queue from now on."""
+
     @property
     def lost(self) -> int:
         """How often the kernel or the wire lost a report."""

@@ -3,16 +3,16 @@
 import errno
 import fcntl
 import os
-import select
 import struct
 import time
 from contextlib import suppress
 
 from ..errors import TrackballError
-from ..protocols.evdev import BTN_MOUSE, BUTTON_COUNT, EVENT, EvdevDecoder
+from ..protocols.evdev import BTN_MOUSE, BUTTON_COUNT, EvdevDecoder
 from ..protocols.report import Report
 from .access import denied
 from .device import Device, DeviceInfo
+from .relay import Relay, Wire
 
 # From linux/input.h
 _EVIOCGRAB = 0x40044590
@@ -33,8 +33,7 @@ class EvdevDevice(Device):
             raise TrackballError(
                 f"Cannot open {info.path}: {error.strerror}.", "`trackball devices` lists what is plugged in."
             ) from None
-        self._poll = select.poll()
-        self._poll.register(self._fd, select.POLLIN)
+        self._wire = Wire(self._fd)
         self._decoder = EvdevDecoder(self._held_buttons)
         self._taken = False
         with suppress(OSError):  # a FIFO has no ioctls
@@ -45,11 +44,8 @@ class EvdevDevice(Device):
                 self.grab(False)
 
     def read(self, timeout: float) -> list[Report]:
-        if not self._poll.poll(timeout * 1000):
+        if not (data := self._wire.read(timeout)):
             return []
-        data = os.read(self._fd, 2048 * EVENT.size)
-        if not data:
-            raise OSError(errno.ENODEV, "the writer has gone")
         self._taken = False
         return self._decoder.feed(data)
 
@@ -64,7 +60,12 @@ class EvdevDevice(Device):
                 self._taken = True
                 raise TrackballError(self.warning) from None
 
+    def relay(self) -> None:
+        with suppress(OSError):  # with no process to be had, it still works
+            self._wire = Relay(self._fd)
+
     def close(self) -> None:
+        self._wire.close()
         os.close(self._fd)  # which also ends a grab
 
     @property

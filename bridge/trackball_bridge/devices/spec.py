@@ -4,10 +4,10 @@ import re
 
 from ..errors import TrackballError
 from .demo import DemoDevice
-from .replay import ReplayDevice
 from .source import AtPath, Auto, Matching, Playing, Source
 
 FORMS = "auto, none, mock, evdev:PATH, hid:PATH, hid:VID:PID, serial:PORT, replay:FILE, or part of a name"
+_LIKELY = {"/input/": "evdev", "hidraw": "hid", "/dev/": "serial"}  # the driver, by a part of a bare path
 
 
 def parse(spec: str, *, identity: str = "", realtime: bool = True, loop: bool = False) -> Source | None:
@@ -29,19 +29,13 @@ def parse(spec: str, *, identity: str = "", realtime: bool = True, loop: bool = 
         )
     driver, colon, rest = spec.partition(":")
     if driver == "replay" and rest:
+        from .replay import ReplayDevice  # its parsers would add a fifth to the bridge's import time
+
         return Playing(ReplayDevice(rest, realtime))
     if driver in ("evdev", "hid", "serial") and rest:
         return AtPath(driver, rest)
     if spec.startswith(("/", "./")):
-        driver = (
-            "evdev"
-            if "/input/" in spec
-            else "hid"
-            if "hidraw" in spec
-            else "serial"
-            if "/dev/" in spec
-            else "replay"
-        )
+        driver = next((driver for part, driver in _LIKELY.items() if part in spec), "replay")
         raise TrackballError(f"{spec} needs a driver in front of it.", f"Try {driver}:{spec}")
     is_identity = re.match(r"\w+:[0-9a-f]{4}:[0-9a-f]{4}|name:", spec, re.IGNORECASE)
     if not spec.strip() or (colon and driver.isalpha() and not rest.startswith(" ") and not is_identity):

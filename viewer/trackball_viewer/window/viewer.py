@@ -50,7 +50,7 @@ class Viewer:
     ) -> None:
         self.frame = frame = Frame(handle)
         self._renderer, self._painter = Renderer(), Painter()
-        self.hub = Hub(inputs, arcball, sink=frame.wake, actions=ALL_ACTIONS, loop=True)
+        self.hub = Hub(inputs, arcball, sink=frame.wake, actions=ALL_ACTIONS, loop=True, relay=True)
         self.navigation = Navigation(arcball, self.hub.travel, view)
         self.mouse = mouse = Mouse(frame, self.hub, self.navigation, grab)
         self.hud = Hud(self.hub, mouse)
