@@ -1,5 +1,6 @@
 """Memory over a long life, the cost of waiting, and the cost of importing."""
 
+import re
 import subprocess
 import sys
 import time
@@ -12,6 +13,7 @@ from rigs import TRACKBALL
 from rigs.fifo import frame
 from rigs.xvfb import environment, xvfb
 
+_FLAT = 1.1  # the allocator wanders by a MiB or two; half a byte leaked for each report would be more
 _REPLUGS = """
 from trackball_bridge import MockDevice, connect
 mock = MockDevice()
@@ -30,19 +32,35 @@ def _python(script: str) -> list[float]:
     return [float(word) for word in subprocess.check_output([sys.executable, "-c", script]).split()]
 
 
-def memory() -> Iterator[Row]:
+def _peak(process: subprocess.Popen) -> float:
+    return int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1]) / 1024
+
+
+def _stream_peaks() -> tuple[float, float]:
+    """Its output is left unread at first, so that its bounded queue has been full before either is taken."""
+
+    def send(thousands: int) -> None:
+        for _ in range(thousands):
+            node.write(frame(3, 1) * 1000)
+
     with fifo() as node:
         command = [TRACKBALL, "stream", "-d", node.spec]
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as stream:
-            sizes = []
-            for thousands in (500, 10_000):
-                for _ in range(thousands):
-                    node.write(frame(3, 1) * 1000)
-                sizes.append(int(Path(f"/proc/{stream.pid}/statm").read_text().split()[1]) / 256)
-            stream.terminate()
-    yield Row("memory after 10 million more reports", sizes[1], sizes[0], "MiB", "before", 1.05)
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as stream:
+            send(100)
+            with subprocess.Popen(["cat"], stdin=stream.stdout, stdout=subprocess.DEVNULL):
+                send(400)
+                before = _peak(stream)
+                send(10_000)
+                after = _peak(stream)
+                stream.terminate()
+    return before, after
+
+
+def memory() -> Iterator[Row]:
+    before, after = _stream_peaks()
+    yield Row("peak memory after 10 million more reports", after, before, "MiB", "before", _FLAT)
     before, after = _python(_REPLUGS)
-    yield Row("memory after 1,000 more replugs", after, before, "MiB", "before", 1.05)
+    yield Row("memory after 1,000 more replugs", after, before, "MiB", "before", _FLAT)
     yield Row(
         "importing the bridge", 1000 * min(_python(_IMPORT)[0] for _ in range(5)), 100, "ms", "budget", 1
     )

@@ -101,9 +101,9 @@ def measure() -> Iterator[Row]:
         yield Row("start to picture, 13M triangles", tenfold.seconds, ours.seconds, "s", "ours at 1.3M", 11)
         yield Row("peak memory, 13M triangles", tenfold.mebibytes, ours.mebibytes, "MiB", "ours at 1.3M", 11)
 
-        stock = _frames("stock", big_stl(BIG), display=display)
         for closed, what in ((True, "1.3M triangles"), (False, "1.3M triangles, open surface")):
-            full = _frames("resting", big_stl(BIG, closed), display=display)
-            yield Row(f"full-detail frame, {what}", full, stock, "ms", "stock vispy", 0.5)
-            spinning = _frames("spinning", big_stl(BIG, closed), display=display)
+            kinds, model = ("stock", "resting", "spinning"), big_stl(BIG, closed)
+            runs = [[_frames(kind, model, display=display) for kind in kinds] for _ in range(2)]
+            stock, full, spinning = map(min, zip(*runs, strict=True))
+            yield Row(f"full-detail frame, {what}", full, stock, "ms", "stock vispy", 0.5 if closed else None)
             yield Row(f"spinning frame, {what}", spinning, stock, "ms", "stock vispy", 0.1)

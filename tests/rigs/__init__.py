@@ -6,6 +6,7 @@ import random
 import shutil
 import sys
 import time
+from ctypes.util import find_library
 from itertools import pairwise
 from pathlib import Path
 
@@ -16,8 +17,8 @@ TRACKBALL = str(Path(sys.executable).with_name("trackball"))
 
 
 def require(*needs):
-    """Skip unless these programs (or absolute paths) are there. In CI a missing one is a failure."""
-    missing = [need for need in needs if not (shutil.which(need) or Path("/", need).exists())]
+    """Skip unless these programs, libraries or absolute paths are there. In CI a missing one fails."""
+    missing = [n for n in needs if not (shutil.which(n) or Path("/", n).exists() or find_library(n))]
     if missing:
         message = f"needs {', '.join(missing)}: run `make system-packages`"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(message)

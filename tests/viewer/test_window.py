@@ -2,6 +2,7 @@
 
 import signal
 import subprocess
+import sys
 from contextlib import ExitStack
 from math import asin, exp, hypot, tau
 
@@ -11,7 +12,8 @@ import trimesh
 from PIL import Image
 from scipy.spatial.transform import Rotation
 
-from rigs import TRACKBALL, require, wait_for
+from rigs import TRACKBALL, require, rolled, wait_for
+from rigs.fifo import frame
 from rigs.markers import expected_markers, find_markers, write_markers
 from rigs.xdnd import drop_file
 from rigs.xvfb import environment, find_window, focus, geometry, screenshot, unfocus, xdotool, xvfb
@@ -275,6 +277,46 @@ def test_the_mock_ball_spins_the_model_and_is_named(launch):
     window.says("Mock trackball")
     wait_for(lambda: find_markers(window.pixels())[0, 0] < -100)
     wait_for(lambda: find_markers(window.pixels())[0, 0] > 100)
+
+
+def test_an_event_node_turns_the_model_across_a_replug(launch, node):
+    window = launch("--counts-per-turn", "360", device=node.spec)
+    node.write(frame(30, 0))
+    window.shows(rolled([(30, 0)], 360))
+    node.unplug()
+    window.says("drag with the mouse")
+    node.plug()
+    node.write(frame(0, -40))
+    window.shows(rolled([(30, 0), (0, -40)], 360))
+
+
+_FRAME_BY_FRAME = """
+import numpy, pathlib
+from trackball_bridge import Arcball, MockDevice
+from trackball_bridge.hub import Inputs
+from trackball_viewer import desktop, opening, view
+from trackball_viewer.window.viewer import Viewer
+
+mock, markers = MockDevice(counts_per_turn=360), opening.Opening(pathlib.Path("markers.ply"), None)
+markers.model.result()
+with desktop.hidden_window((500, 400)) as handle:
+    viewer = Viewer(handle, markers, view.View(orthographic=True), Inputs([mock]), Arcball(), False)
+    with viewer.hub:
+        for number in range(3):
+            mock.roll(10, 5)
+            viewer.step()
+            numpy.save(str(number), viewer._renderer.pixels())
+"""
+
+
+def test_a_report_is_in_the_next_frame_drawn(display, tmp_path):
+    write_markers(tmp_path / "markers.ply")
+    subprocess.run(
+        [sys.executable, "-c", _FRAME_BY_FRAME], env=environment(display), cwd=tmp_path, check=True
+    )
+    for number in range(3):
+        wanted = expected_markers(rolled([(10, 5)] * (number + 1), 360), SIZE)
+        assert np.allclose(find_markers(np.load(tmp_path / f"{number}.npy")), wanted, atol=3)
 
 
 def test_a_device_that_cannot_be_opened_leaves_the_mouse_working(launch, tmp_path):

@@ -29,6 +29,8 @@ def _nearest(word: str, choices: Collection[str]) -> str:
 
 def _number(low: float, high: float, words: str) -> Check:
     def check(value: Any) -> float:
+        if isinstance(value, str):
+            raise ValueError(f"{words}, without quotes")
         if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
             raise ValueError(words)
         return float(value)

@@ -51,6 +51,10 @@ def _read(path: Path) -> bytes:
     return data
 
 
+def _text(data: bytes) -> str:
+    return decode(data).replace("\N{NO-BREAK SPACE}", " ")  # which comes with a line pasted from a web page
+
+
 def _parse(text: str, path: Path) -> Settings:
     try:
         return checked(tomllib.loads(text), str(path))
@@ -62,7 +66,7 @@ def _parse(text: str, path: Path) -> Settings:
 
 
 def load(path: Path) -> Settings:
-    return _parse(decode(_read(path)), path)
+    return _parse(_text(_read(path)), path)
 
 
 @dataclass(frozen=True)
@@ -112,8 +116,8 @@ def save(path: Path, changes: Settings, title: str) -> None:
 
     old = _read(path) if path.exists() else None
     if old is not None:
-        _parse(decode(old), path)  # a file that we cannot understand is not ours to rewrite
-    document = tomlkit.parse(f"# {title}\n" if old is None else decode(old))
+        _parse(_text(old), path)  # a file that we cannot understand is not ours to rewrite
+    document = tomlkit.parse(f"# {title}\n" if old is None else _text(old))
     written = {normal_key(key): key for key in document}
     for key, value in ({"version": VERSION} | changes).items():
         if value is None:

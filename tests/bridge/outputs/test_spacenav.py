@@ -70,7 +70,7 @@ def test_rates_add_up_to_the_turn_and_end_in_zeros():
 
 @pytest.mark.rig
 def test_the_real_client_library_gets_the_right_axes_and_signs(path, node):
-    require("/usr/share/doc/libspnav0")
+    require("spnav")
     with server(path, node), libspnav(path) as client:
         assert client.stdout.readline().split() == ["1", "6", "trackball-bridge"]
         events = (list(map(int, line.split())) for line in client.stdout)

@@ -16,6 +16,7 @@ from trackball_bridge.profiles.schema import checked
 TEXT = '# Café – mine\ncounts_per_turn = 777.5  # by a mark\nwheel = "twist"\n\n[buttons]\n"2+1" = "reset"\n'
 SETTINGS = {"counts_per_turn": 777.5, "wheel": "twist", "buttons": {"1+2": ["reset"]}}
 AS_SAVED = {
+    "pasted": TEXT.replace(" = ", "\N{NO-BREAK SPACE}= ").encode(),
     **{name: TEXT.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")},
     "crlf": TEXT.replace("\n", "\r\n").encode(),
     "upper case": TEXT.upper().encode(),
@@ -62,6 +63,7 @@ def test_a_file_as_people_save_it_loads_and_keeps_its_comments_when_saved(file, 
             for bad in ("0", "-3", "nan", "inf", "true")
         ),
         ("counts_per_turn = [1, 2, 3]", ["[x, y]"]),
+        ('counts_per_turn = "777.5"', ["without quotes"]),
         ("counts_per_turn = 777,5", ["line 1", "point"]),
         ('wheel = "twits"', ['nearest is "twist"']),
         ("gain = 1\nGAIN = 2", ["twice"]),

@@ -1,6 +1,7 @@
 import os
 import select
 import subprocess
+import sys
 from contextlib import contextmanager
 
 import pytest
@@ -55,6 +56,38 @@ def test_a_second_instance_is_told_and_gets_the_ball_when_the_first_is_killed(ma
                 assert "Another program" not in second.status
         finally:
             first.kill()
+
+
+_AS_THE_VIEWER = """
+from trackball_bridge import Step
+from trackball_bridge.hub import Hub, Inputs
+
+def tell(events):
+    if any(isinstance(event, Step) for event in events):
+        print(not hub.readers[0].device._wire._starting, flush=True)
+
+hub = Hub(Inputs(), sink=tell, pointer="grab", relay=True).start()
+print(flush=True)
+hub.ended.wait()
+"""
+
+
+def test_a_grab_through_the_relay_ends_when_its_owner_is_killed(marble):
+    def relayed_and_grabbed():
+        marble.send(ball_report(1))
+        relayed = owner.stdout.readline() == b"True\n"
+        return not cursor_moved() and relayed
+
+    with (
+        desktop(marble.node()) as cursor_moved,
+        subprocess.Popen([sys.executable, "-c", _AS_THE_VIEWER], stdout=-1) as owner,
+    ):
+        try:
+            owner.stdout.readline()
+            wait_for(relayed_and_grabbed)
+        finally:
+            owner.kill()
+        wait_for(lambda: marble.send(ball_report(1)) or cursor_moved())
 
 
 def test_a_node_that_carries_keys_is_never_grabbed():

@@ -85,7 +85,7 @@ def _corners_by_vertex(triangles: Array) -> list[Array]:
     keys = np.empty(triangles.size, np.int64)
     for block in blocks(len(keys)):
         keys[block] = triangles.reshape(-1)[block].astype(np.int64) << 32 | np.arange(block.start, block.stop)
-    keys.sort()
+    keys.sort(kind="stable")  # timsort, which gains from the order that meshes already have
     return [part for part in np.split(keys, keys.searchsorted(keys[BLOCK::BLOCK] >> 32 << 32)) if len(part)]
 
 
