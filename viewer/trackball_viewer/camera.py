@@ -152,12 +152,13 @@ class TrackballCamera(Base3DRotationCamera):  # type: ignore[misc]
             self.ball.pointer = "grab" if self.grab and focused else "share"
         self._arcball.advance(max(event.dt, 0))
         if self._follow() or self._late:
+            self._late = False
             self.update()
 
     def draw(self) -> None:
         """The canvas calls it, so every frame has the latest report, and so has `canvas.render()`."""
-        moved = self.viewbox is not None and self._follow()
-        self._late = moved and bool(self._linked_cameras)  # their views may have been drawn already
+        if self.viewbox is not None and self._follow():
+            self._late = True  # this frame may be off the screen, or past the views of linked cameras
 
     def _follow(self) -> bool:
         """Catch up with the ball. False if there was nothing new."""

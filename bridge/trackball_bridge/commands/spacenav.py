@@ -35,10 +35,8 @@ def command(inputs: Inputs, socket: Path | None, grab: bool, wait: bool) -> None
         with Narrator(hub.start(lambda reader: not wait)) as narrator, suppress(KeyboardInterrupt):
             click.echo(f"Serving {path}. Ctrl-C ends it.", err=True)
             if SPNAV_SOCKET.resolve() != path.resolve():
-                click.echo(
-                    f"Give programs SPNAV_SOCKET={path}. Blender also needs `trackball setup --spacenav`.",
-                    err=True,
-                )
+                link = f"a link to it at {SPNAV_SOCKET}" if socket else "`trackball setup --spacenav`"
+                click.echo(f"Give programs SPNAV_SOCKET={path}. Blender also needs {link}.", err=True)
             while not (hub.readers and hub.ended.is_set() and rates.at_rest):
                 server.serve(rates, PACE)
                 narrator.update()

@@ -89,5 +89,5 @@ def _describe(node: Any) -> DeviceInfo | None:
         cpi=default_cpi(tags.get("MOUSE_DPI", "")),
         keyboard=bool(bits("key") & _KEYS) or tags.get("ID_INPUT_KEY") == "1",
         cursor=tags.get("LIBINPUT_IGNORE_DEVICE") != "1",
-        parent=hid.sys_path if hid else "",
+        parent="" if hid is None else hid.sys_path,
     )

@@ -137,7 +137,7 @@ def test_a_recording_holds_no_keystroke_and_replays(tmp_path):
                 combo.send(ball_report(100), secret, bytes([1, 0, 0, 0]), ball_report(0, 200))
                 assert recorder.wait() == 0
             events = [line for line in file.read_text().lower().splitlines() if line.startswith("e:")]
-            assert not [line for line in events if " 5a" in line or " 0001 " in line]
+            assert not [line for line in events if " 5a" in line or line.split()[2] == "0001"]  # EV_KEY
             last = json.loads(invoke("stream", "-d", f"replay:{file}").stdout.splitlines()[-1])
             assert degrees_off(last["q"], rolled([(100, 0), (0, 200)], 1000)) < 1e-9
 
