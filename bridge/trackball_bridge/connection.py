@@ -196,6 +196,7 @@ def connect(
             actions=actions,
             pointer="grab" if grab else "share",
             realtime=realtime,
+            relay=True,
         )
 
     return Connection(make_hub, on_event, wait)

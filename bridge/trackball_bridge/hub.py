@@ -57,7 +57,7 @@ class Hub:
     `sink` is called on the readers' threads with each batch of events, and with none when only the status
     has changed; it must be quick. `actions` are the button bindings that apply. After `limit` reports the
     hub ends. A recording plays in `realtime` or at full speed, and `loop` repeats the mock's spin.
-    `relay` is for a program that keeps every core busy: see devices/relay.py.
+    `relay` is for a program that has other work to do: see devices/relay.py.
     """
 
     def __init__(

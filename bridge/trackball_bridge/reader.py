@@ -136,6 +136,8 @@ class Reader:
         except TrackballError:
             device.close()
             raise
+        if self._shared.relay:
+            device.relay()
         self._notes = [f"Profile ignored: {problem}" for problem in store.problems]
         self._shared.claimed.append(device.info)
         self.device = device
@@ -147,8 +149,6 @@ class Reader:
         reports: list[Report] = []
         condition, now = (0, ""), 0.0
         try:
-            if shared.relay:
-                device.relay()
             if shared.tap:
                 shared.tap.begin(device, self.profile.motion_settings())
             shared.sink([Plug(name, True)])

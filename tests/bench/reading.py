@@ -64,7 +64,7 @@ def latency() -> Iterator[Row]:
         direct += _our_delays(2, relay=False)
         relayed += _our_delays(2, relay=True)
         bare += _bare_delays(2)
-    for route, ours in (("written to turned", direct), ("the same through the viewer's relay", relayed)):
+    for route, ours in (("written to turned", direct), ("the same through the relay", relayed)):
         for what, percentile, target in (("median", 50, 3), ("99th percentile", 99, None)):
             figures = (1e6 * statistics.quantiles(delays, n=100)[percentile - 1] for delays in (ours, bare))
             yield Row(f"{route}, {what}", *figures, "µs", "bare blocking read", target)

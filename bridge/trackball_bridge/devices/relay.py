@@ -1,11 +1,12 @@
 """Reading a file descriptor: directly, or through a process that lengthens its queue.
 
-A reader thread needs Python's lock. On a machine with no core to spare, the thread that holds it can be
-kept waiting for longer than a kernel queue lasts at 8 kHz. A process that only copies needs no such lock.
+A reader thread needs Python's lock, and another thread can keep that for longer than a kernel queue lasts:
+in a garbage collection, or while it waits for a core. A process that only copies needs no such lock.
 """
 
 import fcntl
 import os
+import re
 import select
 import subprocess
 import sys
@@ -51,10 +52,15 @@ class Wire:
 
 
 class Relay(Wire):
-    """Reads `fd` itself until the copier is up, and for good if that never happens."""
+    """Reads `fd` itself until the copier is up, and for good if that never happens.
+
+    Raises OSError if no process can be started.
+    """
 
     def __init__(self, fd: int) -> None:
         super().__init__(fd)
+        if not re.fullmatch(r"python[\d.]*t?", os.path.basename(sys.executable or "")):
+            raise FileNotFoundError("in a frozen or embedding program, the interpreter is the program itself")
         self._copier = subprocess.Popen(
             [sys.executable, "-I", "-S", "-c", _COPIER, str(fd)],
             stdin=subprocess.PIPE,
@@ -64,7 +70,7 @@ class Relay(Wire):
             start_new_session=True,  # out of the reach of Ctrl-C
         )
         assert self._copier.stdin and self._copier.stdout  # for mypy
-        self._give_way, self._pipe = self._copier.stdin.close, self._copier.stdout.fileno()
+        self._turn, self._pipe = self._copier.stdin.fileno(), self._copier.stdout.fileno()
         with suppress(OSError):  # the usual pipe is still fourteen queues long
             fcntl.fcntl(self._pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
         self._poll.register(self._pipe, select.POLLIN)
@@ -74,13 +80,13 @@ class Relay(Wire):
         ready = self._poll.poll(timeout * 1000)
         if not (self._starting and self._pipe in dict(ready)):
             return self._take() if ready else b""
-        self._starting = False
         if os.read(self._pipe, 1):
             self._poll.unregister(self._fd)
             self._fd = self._pipe
-            self._give_way()
+            os.write(self._turn, b".")
         else:
             self._poll.unregister(self._pipe)
+        self._starting = False
         return b""
 
     def close(self) -> None:

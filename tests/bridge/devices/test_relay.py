@@ -1,3 +1,4 @@
+import ctypes
 import os
 import select
 import subprocess
@@ -8,8 +9,8 @@ import pytest
 
 from rigs import degrees_off, wait_for
 from rigs.fifo import frame
+from trackball_bridge import connect
 from trackball_bridge.devices.relay import Relay
-from trackball_bridge.hub import Hub, Inputs
 
 
 def children():
@@ -51,9 +52,43 @@ def test_it_empties_the_queue_while_nobody_reads(pipe):
     relay.close()
 
 
-def test_it_reads_directly_when_the_copier_fails(pipe, monkeypatch):
+def test_a_host_that_keeps_pythons_lock_loses_nothing(node, tmp_path):
+    (tmp_path / "spin").write_bytes(frame(1) * 4500)  # five times what the FIFO holds
+    with connect(node.spec, 36_000) as ball:
+        wait_for(lambda: not ball._hub.readers[0].device._wire._starting)
+        # A call through PyDLL keeps the lock, as a garbage collection or a large sort does.
+        assert ctypes.PyDLL(None).system(f"timeout 20 cat {tmp_path}/spin > {node.path}".encode()) == 0
+        wait_for(lambda: degrees_off(ball.orientation, [0, 45, 0]) < 1e-6)
+
+
+def test_a_fork_of_the_host_does_not_hold_up_the_handover(pipe):
     source, wire = pipe
-    monkeypatch.setattr(sys, "executable", "false")
+    relay = Relay(source)
+    with subprocess.Popen(["sleep", "100"], pass_fds=[relay._copier.stdin.fileno()]) as fork:
+        assert relay.read(30) == b""
+        wire.write(b"through")
+        received = relay.read(30)
+        fork.kill()
+    relay.close()
+    assert received == b"through"
+
+
+@pytest.mark.parametrize("name", ["FreeCAD", "python-kiosk", None])
+def test_a_host_that_is_its_own_interpreter_is_not_started_again(name, node, tmp_path, monkeypatch):
+    for program in ("FreeCAD", "python-kiosk"):
+        (tmp_path / program).symlink_to(sys.executable)
+    monkeypatch.setattr(sys, "executable", name and str(tmp_path / name))
+    before = children()
+    with connect(node.spec, 360) as ball:
+        node.write(frame(10))
+        wait_for(lambda: degrees_off(ball.orientation, [0, 10, 0]) < 1e-6)
+        assert children() == before
+
+
+def test_it_reads_directly_when_the_copier_fails(pipe, tmp_path, monkeypatch):
+    source, wire = pipe
+    (tmp_path / "python3").symlink_to("/bin/false")
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "python3"))
     relay = Relay(source)
     assert relay.read(30) == b""
     wire.write(b"still here")
@@ -63,13 +98,13 @@ def test_it_reads_directly_when_the_copier_fails(pipe, monkeypatch):
 
 def test_replugs_leave_no_process_and_lose_no_count(node):
     before = children()
-    with Hub(Inputs([node.spec], flags={"counts_per_turn": 360}), relay=True) as hub:
+    with connect(node.spec, 360) as ball:
         for turn in (10, 20):
-            wait_for(lambda: hub.connected and children() - before)
+            wait_for(lambda: ball.connected and children() - before)
             node.write(frame(10))
             node.unplug()
-            wait_for(lambda: not hub.connected and children() == before)
-            assert degrees_off(hub.arcball.orientation, [0, turn, 0]) < 1e-6
+            wait_for(lambda: not ball.connected and children() == before)
+            assert degrees_off(ball.orientation, [0, turn, 0]) < 1e-6
             node.plug()
     assert children() == before
 
