@@ -103,7 +103,7 @@ def measure() -> Iterator[Row]:
 
         for closed, what in ((True, "1.3M triangles"), (False, "1.3M triangles, open surface")):
             kinds, model = ("stock", "resting", "spinning"), big_stl(BIG, closed)
-            runs = [[_frames(kind, model, display=display) for kind in kinds] for _ in range(2)]
+            runs = [[_frames(kind, model, display=display) for kind in kinds] for _ in range(3)]
             stock, full, spinning = map(min, zip(*runs, strict=True))
             yield Row(f"full-detail frame, {what}", full, stock, "ms", "stock vispy", 0.5 if closed else None)
             yield Row(f"spinning frame, {what}", spinning, stock, "ms", "stock vispy", 0.1)

@@ -134,9 +134,12 @@ def group_rows(first: Array, *others: Array) -> tuple[Array, Array]:
 def group_cells(positions: Array, low: Array, cell: float) -> tuple[Array, Array]:
     """`group` by the cells of a grid that starts at `low` and is under 2²¹ cells wide."""
     keys = np.empty(len(positions), np.int64)
-    for block in blocks(len(positions)):
+
+    def fill(block: slice) -> None:
         x, y, z = ((columns(positions[block]) - low[:, None]) * (1 / cell)).astype(np.int64)
         keys[block] = x << 42 | y << 21 | z
+
+    each_block(len(positions), fill)
     return group(keys.view(np.uint64))
 
 
@@ -149,10 +152,12 @@ def _leaders(keys: Array) -> Array:
         slots = (keys[block] * _SCRAMBLE >> np.uint64(64 - bits)).view(np.int64)
         table[slots] = np.arange(block.start, block.stop, dtype=np.uint32)
         leaders[block] = slots
-    collisions = [np.empty(0, np.intp)]
-    for block in blocks(len(keys)):
+
+    def look_up(block: slice) -> Array:
         leaders[block] = table.take(leaders[block])
-        collisions.append(np.flatnonzero(keys.take(leaders[block]) != keys[block]) + block.start)
+        return np.flatnonzero(keys.take(leaders[block]) != keys[block]) + block.start
+
+    collisions = [np.empty(0, np.intp), *in_parallel(look_up, list(blocks(len(keys))))]
     if len(again := np.concatenate(collisions)):
         leaders[again] = pick(again, _leaders(keys[again] * _SCRAMBLE))
     return leaders
