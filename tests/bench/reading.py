@@ -70,15 +70,20 @@ def latency() -> Iterator[Row]:
             yield Row(f"{route}, {what}", *figures, "µs", "bare blocking read", target)
 
 
-def _tally(sender: subprocess.Popen, rate: int) -> tuple[int, int]:
-    sent, dropped, reached = sender.communicate()[0].split()
-    assert float(reached) > 0.99 * rate, f"the sender managed only {float(reached):.0f} a second"
-    return int(sent), int(dropped)
-
-
 def _stolen() -> float:
     """Seconds for which a hypervisor has stopped one core or another. No reader can run through those."""
     return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
+def _tally(what: str, sender: subprocess.Popen, stolen_before: float) -> list[Row]:
+    """The losses, and the two figures that say whether the machine made it a fair trial."""
+    sent, dropped, seconds = map(float, sender.communicate()[0].split())
+    stolen = _stolen() - stolen_before
+    return [
+        Row(what, dropped, sent, "reports", "sent", 0),
+        Row("meanwhile, the sending took", seconds, SECONDS, "s", "planned", 1.01),
+        Row("meanwhile, a hypervisor took", stolen, seconds * os.cpu_count(), "s", "all cores", None),
+    ]
 
 
 def loss_beside_the_viewer() -> Iterator[Row]:
@@ -91,19 +96,17 @@ def loss_beside_the_viewer() -> Iterator[Row]:
                 still = screenshot(display, window)
                 sender, before = _sender(node, 8000, SECONDS), _stolen()
                 wait_for(lambda: (screenshot(display, window) != still).mean() > 0.05)
-                (sent, dropped), stolen = _tally(sender, 8000), _stolen() - before
+                yield from _tally("lost at 8 kHz, 1.3M triangles spinning", sender, before)
             finally:
                 viewer.terminate()
-    yield Row(f"lost at 8 kHz in {SECONDS:g} s, 1.3M triangles spinning", dropped, sent, "reports", "sent", 0)
-    yield Row("meanwhile, taken by a hypervisor", stolen, SECONDS * os.cpu_count(), "s", "all cores", None)
 
 
 def loss_beside_a_busy_host() -> Iterator[Row]:
     with fifo() as node, connect(node.spec, 360_000) as ball:
-        sender = _sender(node, 1000, SECONDS)
+        sender, before = _sender(node, 1000, SECONDS), _stolen()
         end = time.monotonic() + SECONDS + 1
         while time.monotonic() < end:
             sum(number * number for number in range(10_000))
-        sent, dropped = _tally(sender, 1000)
-        wait_for(lambda: degrees_off(ball.orientation, [0, (sent - dropped) / 1000, 0]) < 1e-6)
-    yield Row(f"lost at 1 kHz in {SECONDS:g} s, host busy in Python", dropped, sent, "reports", "sent", 0)
+        lost, *fairness = _tally("lost at 1 kHz, host busy in Python", sender, before)
+        wait_for(lambda: degrees_off(ball.orientation, [0, (lost.baseline - lost.ours) / 1000, 0]) < 1e-6)
+    yield from (lost, *fairness)

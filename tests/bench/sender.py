@@ -1,6 +1,6 @@
 """`sender.py FIFO RATE SECONDS` stands in for the kernel: a steady stream, into a queue 64 reports deep.
 
-Each report is stamped with the time of its writing. It prints how many it sent, and how many it dropped.
+Each report is stamped with the time of its writing. It prints those sent, those dropped, and the seconds.
 """
 
 import fcntl
@@ -28,7 +28,7 @@ def send(path, rate, seconds):
             dropped += 1
         else:
             os.write(wire, frame(1, 0, time.monotonic()))
-    print(total, dropped, total / (time.monotonic() - due + seconds))
+    print(total, dropped, time.monotonic() - due + seconds)
 
 
 if __name__ == "__main__":

@@ -155,7 +155,8 @@ def _leaders(keys: Array) -> Array:
 
     def look_up(block: slice) -> Array:
         leaders[block] = table.take(leaders[block])
-        return np.flatnonzero(keys.take(leaders[block]) != keys[block]) + block.start
+        places: Array = np.flatnonzero(keys.take(leaders[block]) != keys[block]) + block.start
+        return places
 
     collisions = [np.empty(0, np.intp), *in_parallel(look_up, list(blocks(len(keys))))]
     if len(again := np.concatenate(collisions)):
