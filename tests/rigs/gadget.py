@@ -76,10 +76,10 @@ class Gadget:
             (self._root / "configs/c.1" / function.name).unlink()
             function.rmdir()
 
-    def plug(self):
+    def plug(self, then=settle):
         (self._root / "UDC").write_text(f"dummy_udc.{self.port}")
         wait_for(lambda: sum(node.subsystem != "input" for node in self.nodes()) == len(self._functions))
-        settle()
+        then()
 
     def unplug(self):
         (self._root / "UDC").write_text("\n")

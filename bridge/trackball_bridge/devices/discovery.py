@@ -21,12 +21,16 @@ NEVER = {"touchpad": "a touchpad", "puck": "a 3D mouse, which springs back and d
 
 def scan() -> tuple[list[DeviceInfo], list[TrackballError]]:
     """Every way to reach a pointing device or a port, event nodes first, and what hindered the search."""
-    found, problems = list[DeviceInfo](), []
-    for driver in (udev, hid, serial) if sys.platform == "linux" else (hid, serial):
+    # A new ball's hidraw node is there before udev is done with its event node, and must not be taken in
+    # its place. So it waits, and is looked for first: its event node is then sure to be found too.
+    found = [info for info in hid.scan() if not info.parent or udev.has_finished(info.parent)]
+    problems = []
+    for driver in (udev, serial) if sys.platform == "linux" else (serial,):
         try:
             found += driver.scan()
         except TrackballError as problem:
             problems.append(problem)
+    found.sort(key=lambda info: info.driver != "evdev")
 
     def with_udev_facts(info: DeviceInfo) -> DeviceInfo:
         twin = next(other for other in found if other.same_as(info))

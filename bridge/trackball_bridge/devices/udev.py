@@ -38,6 +38,15 @@ def scan() -> list[DeviceInfo]:
     return sorted(found, key=lambda info: (len(info.path), info.path))
 
 
+def has_finished(parent: str) -> bool:
+    """Whether udev is done with the event nodes of the HID interface at that place in sysfs."""
+    try:
+        numbers = [node.read_text().strip() for node in Path(parent).glob("input/input*/event*/dev")]
+    except OSError:  # unplugged under our hands
+        return False
+    return not DATABASE.exists() or all((DATABASE / f"c{number}").exists() for number in numbers)
+
+
 def describe(path: str) -> DeviceInfo:
     """The node at a path that the user gave, which may be a link or a FIFO."""
     if not Path(path).exists() or Path(path).is_fifo():

@@ -44,15 +44,32 @@ def test_reports_turn_the_rendered_model_across_a_replug(marble, tmp_path):
     )
     command = [TRACKBALL, write_markers(tmp_path / "markers.ply"), *options.split()]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as viewer:
-        assert "Logitech USB Trackball" in viewer.stderr.readline()
-        marble.send(*(ball_report(*move) for move in moves[:5]), ball_report())  # the last flushes the wire
-        marble.unplug()
-        marble.plug()
-        wait_for(lambda: marble.node() in open_files(viewer.pid))
-        marble.send(*(ball_report(*move) for move in moves[5:]))
-        assert viewer.wait() == 0
+        try:
+            assert "Logitech USB Trackball" in viewer.stderr.readline()
+            marble.send(*(ball_report(*move) for move in moves[:5]), ball_report())  # which flushes the wire
+            marble.unplug()
+            marble.plug()
+            wait_for(lambda: marble.node() in open_files(viewer.pid))
+            marble.send(*(ball_report(*move) for move in moves[5:]))
+            assert viewer.wait() == 0
+        finally:
+            viewer.kill()
     expected = expected_markers(rolled(moves, 1000), (200, 200))
     np.testing.assert_allclose(find_markers(Image.open(picture)), expected, atol=2)
+
+
+def test_auto_waits_for_udev_and_does_not_settle_for_raw_hid(marble):
+    marble.unplug()
+    subprocess.run(["udevadm", "control", "--stop-exec-queue"], check=True)
+    try:
+        marble.plug(then=lambda: None)
+        ball = connect()
+        early = ball.status
+    finally:
+        subprocess.run(["udevadm", "control", "--start-exec-queue"], check=True)
+    with ball:
+        assert early == "no trackball"
+        wait_for(lambda: marble.node() in open_files())
 
 
 def open_files(pid="self"):
