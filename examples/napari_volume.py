@@ -15,7 +15,8 @@ z, y, x = grid = np.mgrid[-1:1:64j, -1:1:64j, -1:1:64j]
 ring = np.exp(-150 * ((np.hypot(x, y) - 0.4) ** 2 + z**2))
 spots = [np.exp(-150 * ((grid.T - 0.75 * axis) ** 2).sum(-1).T) for axis in np.eye(3)[::-1]]  # on x, y and z
 viewer = napari.Viewer(title="A volume", ndisplay=3)
-viewer.add_image(np.stack([ring / 2, *spots]), channel_axis=0, colormap=["gray", "red", "green", "blue"])
+colors = ["gray", "red", "green", "blue"]
+viewer.add_image(np.stack([ring / 4, *spots]), channel_axis=0, colormap=colors, contrast_limits=(0, 1))
 
 
 def follow():
@@ -24,7 +25,7 @@ def follow():
         step, applied, camera = now * applied.inverse(), now, viewer.scene.camera
         view, up = np.array(camera.view_direction), np.array(camera.up_direction)
         right = np.cross(view, up) * (1 if camera.handedness.value == "right" else -1)
-        _, up, toward = np.transpose(step.as_matrix()) @ [right, up, -view]  # the camera turns the other way
+        _, up, toward = np.array(step.as_matrix()) @ [right, up, -view]  # rows: the screen's axes
         camera.set_view_direction(-toward, up)
 
 
