@@ -114,6 +114,7 @@ def test_a_callback_may_close_its_connection(mock):
     ball = connect(mock, on_event=lambda event: isinstance(event, Step) and ball.close())
     mock.roll(dx=1)
     assert [type(event) for event in ball] == [Plug, Step, Plug]
+    ball.close()  # again, which waits for the callback's thread
 
 
 def test_closing_releases_threads_descriptors_and_the_switch_interval(node):
