@@ -7,6 +7,7 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Callable
+from threading import Lock
 from types import ModuleType
 from typing import Any
 
@@ -23,6 +24,7 @@ _BUSES = {1: "usb", 2: "bluetooth", 3: "i2c", 4: "spi"}  # hid_bus_type
 _READ_BYTES = 4096
 _MAX_BATCH = 1024  # far more than any queue holds: only a device that outruns us gets there
 _FALL_BACK = "To use the ball as the system's pointer instead, press C in the viewer, or use --capture."
+_ONE_AT_A_TIME = Lock()  # listing and opening share hidapi's error text, which two threads would free twice
 
 
 class HidDevice(Device):
@@ -43,7 +45,8 @@ class HidDevice(Device):
 
     def _open(self) -> None:
         try:
-            self._handle.open_path(os.fsencode(self.info.path))
+            with _ONE_AT_A_TIME:
+                self._handle.open_path(os.fsencode(self.info.path))
             self._handle.set_nonblocking(True)  # or a timeout of 0 would wait for ever
             self.descriptor = bytes(self._handle.get_report_descriptor())
         except OSError:
@@ -120,7 +123,8 @@ def hidapi() -> ModuleType:
 def _enumerate() -> list[tuple[DeviceInfo, set[int]]]:
     """Each path once, with the usages of its collections. hidapi lists a path once for each of them."""
     try:
-        entries = hidapi().enumerate()
+        with _ONE_AT_A_TIME:
+            entries = hidapi().enumerate()
     except TrackballError:
         return []
     usages = defaultdict(set)

@@ -1,4 +1,5 @@
 import os
+import subprocess
 import sys
 import time
 from types import SimpleNamespace
@@ -142,3 +143,13 @@ def test_a_link_is_described_as_the_node_that_it_leads_to(monkeypatch, tmp_path)
     (tmp_path / "panel").symlink_to("/dev/hidraw91")
     info = hid.describe(str(tmp_path / "panel"))
     assert (info.path, info.vendor, info.product) == ("/dev/hidraw91", 0x056E, 91)
+
+
+def test_many_threads_may_look_for_devices_at_once():
+    """With the real hidapi, and in a process of its own, since the fault is an abort."""
+    script = """
+from concurrent.futures import ThreadPoolExecutor
+from trackball_bridge.devices import hid
+assert len(list(ThreadPoolExecutor(8).map(lambda _: hid.scan(), range(1000)))) == 1000
+"""
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -3,6 +3,8 @@ import os
 import random
 import subprocess
 import threading
+from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 from PIL import Image
@@ -47,11 +49,13 @@ def test_reports_turn_the_rendered_model_across_a_replug(marble, tmp_path):
         try:
             assert "Logitech USB Trackball" in viewer.stderr.readline()
             marble.send(*(ball_report(*move) for move in moves[:5]), ball_report())  # which flushes the wire
+            wait_for(lambda: asleep(viewer.pid))  # the kernel drops what is unread at an unplugging
             marble.unplug()
             marble.plug()
-            wait_for(lambda: marble.node() in open_files(viewer.pid))
+            wait_for(lambda: marble.node() in open_files(viewer.pid), 120)
+            wait_for(lambda: asleep(viewer.pid))  # and what comes before the driver has set the clock
             marble.send(*(ball_report(*move) for move in moves[5:]))
-            assert viewer.wait() == 0
+            assert viewer.wait(120) == 0
         finally:
             viewer.kill()
     expected = expected_markers(rolled(moves, 1000), (200, 200))
@@ -73,10 +77,17 @@ def test_auto_waits_for_udev_and_does_not_settle_for_raw_hid(marble):
 
 
 def open_files(pid="self"):
-    folder = f"/proc/{pid}/fd"
-    return sorted(
-        os.path.realpath(f"{folder}/{fd}") for fd in os.listdir(folder) if os.path.exists(f"{folder}/{fd}")
-    )
+    found = []
+    for fd in list(Path(f"/proc/{pid}/fd").iterdir()):
+        with suppress(FileNotFoundError):  # closed meanwhile
+            found.append(os.readlink(fd))
+    return found
+
+
+def asleep(pid):
+    """Whether none of its threads has anything to do."""
+    with suppress(OSError):  # one has just ended
+        return all("\tS (" in task.read_text() for task in Path(f"/proc/{pid}/task").glob("*/status"))
 
 
 def test_evdev_and_hidapi_give_the_same_orientation(marble):
