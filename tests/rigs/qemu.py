@@ -43,6 +43,7 @@ def run_in_guest(command, results, timeout):
     )
     script = results / "run.sh"  # the kernel's command line, which would carry it, is too short
     script.write_text(
+        "export XDG_CACHE_HOME=$(mktemp -d)\n"  # the home folder is read-only, which Mesa would complain of
         f"cd {shlex.quote(str(ROOT))} && {shlex.join(map(str, command))} 2>&1 | tee {results}/log"
     )
     boot = ["vng", "--disable-kvm", "--force-9p", "-m", "1500M", "--cpus", "1", "-r", kernel()]
