@@ -67,12 +67,14 @@ class Relay(Wire):
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             pass_fds=[fd],
-            start_new_session=True,  # out of the reach of Ctrl-C
+            start_new_session=True,  # out of the reach of Ctrl-C, and with its own share of the cores
         )
         assert self._copier.stdin and self._copier.stdout  # for mypy
         self._turn, self._pipe = self._copier.stdin.fileno(), self._copier.stdout.fileno()
         with suppress(OSError):  # the usual pipe is still fourteen queues long
             fcntl.fcntl(self._pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+        with suppress(OSError):  # few users may; the others' copier waits its turn for a core
+            os.sched_setscheduler(self._copier.pid, os.SCHED_FIFO, os.sched_param(1))
         self._poll.register(self._pipe, select.POLLIN)
         self._starting = True
 

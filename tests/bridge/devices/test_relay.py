@@ -4,6 +4,7 @@ import select
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -49,6 +50,24 @@ def test_it_empties_the_queue_while_nobody_reads(pipe):
     wire.write(sent := bytes(range(250)) * 400)  # more than the source holds, so this returns only if it does
     received = bytearray()
     wait_for(lambda: received.extend(relay.read(1)) or received == sent)
+    relay.close()
+
+
+def test_the_copier_is_real_time_where_that_is_allowed(pipe):
+    allowed = subprocess.run(["chrt", "--fifo", "1", "true"], capture_output=True).returncode == 0
+    relay = Relay(pipe[0])
+    policy = os.sched_getscheduler(relay._copier.pid)
+    relay.close()
+    assert policy == (os.SCHED_FIFO if allowed else os.SCHED_OTHER)
+
+
+def test_it_copies_where_real_time_is_refused(pipe, monkeypatch):
+    monkeypatch.setattr(os, "sched_setscheduler", Mock(side_effect=PermissionError))
+    source, wire = pipe
+    relay = Relay(source)
+    assert relay.read(30) == b""  # the handover
+    wire.write(b"through")
+    assert relay.read(30) == b"through"
     relay.close()
 
 
